@@ -1,0 +1,70 @@
+import type { Iteration, SolverName, SolverStatus } from '../solvers/solution.js';
+
+export type Labelled = Readonly<Record<string, number>>;
+
+/** A number for each parameter. Entries of Σ and Π are labelled `row,column`. */
+export interface ParameterValues {
+  readonly beta: Labelled;
+  readonly sigma: Labelled;
+  readonly pi: Labelled;
+}
+
+/**
+ * `optimal`: the independent checks passed. `evaluated`: no search was asked for. `unverified`: the solver claimed an
+ * optimum that the checks did not confirm. `not-a-minimum`: a stationary point with negative curvature. The rest say
+ * why the solver gave up.
+ */
+export type Status = Exclude<SolverStatus, 'acceptable'> | 'evaluated' | 'unverified' | 'not-a-minimum';
+
+/** What was verified at the estimates, without relying on the solver. */
+export interface ConvergenceChecks {
+  /** The largest |log s − log S|. */
+  readonly shareResidual: number;
+  /** The largest entry of the objective's gradient with the constraints eliminated, projected on the bounds. */
+  readonly reducedGradient: number;
+  /** Such as `sigma[prices,prices]`. */
+  readonly parametersOnBounds: readonly string[];
+  /** Whether the reduced Hessian is, over the parameters that no bound holds. */
+  readonly hessianPositiveDefinite: boolean;
+}
+
+export interface Progress extends Iteration {
+  /** The GMM step, from 1. */
+  readonly step: number;
+}
+
+export interface StepResult extends ParameterValues {
+  readonly status: Status;
+  readonly objective: number;
+  readonly iterations: number;
+}
+
+export interface EstimationResult extends ParameterValues {
+  readonly converged: boolean;
+  readonly status: Status;
+  /** N·ḡ′Wḡ. */
+  readonly objective: number;
+  /** NaN where they cannot be computed; a warning then says why. */
+  readonly standardErrors: ParameterValues;
+  /** Of β, Σ and Π, in that order. */
+  readonly covariance: { readonly labels: readonly string[]; readonly matrix: readonly (readonly number[])[] };
+  /** Of the objective, with δ solved for and β concentrated out. */
+  readonly gradient: Omit<ParameterValues, 'beta'>;
+  readonly checks: ConvergenceChecks;
+  /** One for each GMM step that ran. */
+  readonly steps: readonly StepResult[];
+  readonly trace: readonly Progress[];
+  readonly warnings: readonly string[];
+  readonly method: 'mpec';
+  readonly formulation: 'compact';
+  readonly solver: SolverName;
+  readonly iterations: number;
+  readonly seconds: number;
+  readonly sizes: { readonly rows: number; readonly markets: number; readonly moments: number };
+  readonly instruments: readonly string[];
+  readonly endogenous: readonly string[];
+  /** Mean utilities, absorbed effects included, in the order of the user's rows. */
+  readonly delta: Float64Array;
+  /** Unobserved quality, net of absorbed effects, in the order of the user's rows. */
+  readonly xi: Float64Array;
+}

@@ -1,0 +1,15 @@
+import type { SolveOptions, SolverName } from '../solvers/solution.js';
+import type { Progress } from './result.js';
+
+/** How to estimate a problem, with the defaults filled in. */
+export interface Settings {
+  /** GMM steps; 0 evaluates at the starting values. */
+  readonly steps: number;
+  /** Undefined: the best that is available. */
+  readonly solver: SolverName | undefined;
+  /** Undefined: all cores. */
+  readonly threads: number | undefined;
+  readonly solverOptions: Omit<SolveOptions, 'onIteration'>;
+  /** Return false to stop. */
+  readonly onIteration?: (progress: Progress) => unknown;
+}

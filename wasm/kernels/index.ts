@@ -1,0 +1,1 @@
+export { useScratch } from './memory';

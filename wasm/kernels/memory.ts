@@ -1,0 +1,61 @@
+// Arrays are addresses of doubles. Globals belong to one instance, so each thread has a scratch stack of its own.
+
+let scratchTop: usize = 0;
+let scratchEnd: usize = 0;
+
+/** Empties this thread's scratch stack and places it at `address`. */
+export function useScratch(address: usize, bytes: usize): void {
+  scratchTop = address;
+  scratchEnd = address + bytes;
+}
+
+/** Uninitialised scratch for `count` doubles. Traps rather than overrun. */
+export function take(count: i32): usize {
+  const address = scratchTop;
+  scratchTop += (((<usize>count) << 3) + 63) & ~63;
+  if (scratchTop > scratchEnd) unreachable();
+  return address;
+}
+
+export function takeZeros(count: i32): usize {
+  const address = take(count);
+  clear(address, count);
+  return address;
+}
+
+export function mark(): usize {
+  return scratchTop;
+}
+
+/** Frees all that was taken since `mark()` returned `position`. */
+export function rewind(position: usize): void {
+  scratchTop = position;
+}
+
+export function at(array: usize, index: i32): usize {
+  return array + ((<usize>index) << 3);
+}
+
+export function get(array: usize, index: i32): f64 {
+  return load<f64>(array + ((<usize>index) << 3));
+}
+
+export function set(array: usize, index: i32, value: f64): void {
+  store<f64>(array + ((<usize>index) << 3), value);
+}
+
+export function getInt(array: usize, index: i32): i32 {
+  return load<i32>(array + ((<usize>index) << 2));
+}
+
+export function setInt(array: usize, index: i32, value: i32): void {
+  store<i32>(array + ((<usize>index) << 2), value);
+}
+
+export function clear(array: usize, count: i32): void {
+  memory.fill(array, 0, (<usize>count) << 3);
+}
+
+export function copy(target: usize, source: usize, count: i32): void {
+  memory.copy(target, source, (<usize>count) << 3);
+}
