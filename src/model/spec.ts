@@ -1,0 +1,35 @@
+import type { TableInput } from '../data/table.js';
+
+/** Labelled, `{"prices,prices": 2.4}`, where each entry named is free; or a matrix, where zeros are fixed. */
+export type StartingValues = Readonly<Record<string, number>> | readonly (readonly number[])[];
+
+/** `[lower, upper]` by label, with null for no bound. */
+export type Bounds = Readonly<Record<string, readonly (number | null)[]>>;
+
+/** The data and the model: all that a `Problem` is built from. */
+export interface ModelSpec {
+  /** A row for each product in each market. */
+  readonly products: TableInput;
+  /** A row for each simulated consumer in each market. */
+  readonly agents?: TableInput;
+  /** Your names for the standard columns, such as `{"city": "market_ids"}`. */
+  readonly columns?: Readonly<Record<string, string>>;
+  /** Formula for the characteristics in mean utility. */
+  readonly linear: string;
+  /** Formula for the characteristics with random coefficients. */
+  readonly random?: string;
+  /** Formula over the agents' columns. */
+  readonly demographics?: string;
+  /** The column whose fixed effects are absorbed. */
+  readonly absorb?: readonly string[];
+  /** Columns that cannot instrument themselves. Default: `prices`. */
+  readonly endogenous?: readonly string[];
+  /** Excluded instruments. Default: every `demand_instruments*` column. */
+  readonly instruments?: readonly string[];
+  /** Default: a diagonal Σ, from a data-driven start. */
+  readonly sigma?: StartingValues;
+  readonly pi?: StartingValues;
+  /** Each random term's column of draws. Default: `nodes0…`, over the terms that have a free column of Σ. */
+  readonly nodes?: Readonly<Record<string, string>>;
+  readonly bounds?: { readonly sigma?: Bounds; readonly pi?: Bounds; readonly beta?: Bounds };
+}
