@@ -1,1 +1,2 @@
 export { useScratch } from './memory';
+export * from './ldl/index';

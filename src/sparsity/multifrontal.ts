@@ -1,0 +1,210 @@
+import { InputError } from '../base/errors.js';
+import type { Arena } from '../runtime/arena.js';
+import { CHUNK, type LdlKernels } from './kernels.js';
+import type { Inertia, Ldl } from './ldl.js';
+import type { Layout } from './symbolic.js';
+
+/**
+ * The fractions of its column's entries that a pivot must reach, from loosest to strictest. Choosing among a front's
+ * candidates is free, so that test is strict. Failing the others delays the pivot, and the border is the worst place
+ * for it: every block's delays would meet there in one dense front.
+ */
+const THRESHOLDS = [
+  { candidate: 0.1, waiting: 1e-3, border: 1e-8 },
+  { candidate: 0.3, waiting: 1e-2, border: 1e-6 },
+  { candidate: 0.45, waiting: 0.1, border: 1e-4 },
+];
+const MOST_REFINEMENTS = 10;
+const FACTOR_FULL = 1;
+const STACK_FULL = 2;
+const SPARE_DOUBLES = 4096;
+
+/** The numeric phase: it owns the arena, and drives the kernels of wasm/kernels/ldl. */
+export class Multifrontal implements Ldl {
+  private readonly kernels: LdlKernels;
+  private readonly chunk: Float64Array;
+  private readonly scales: Float64Array;
+  private readonly right: Float64Array;
+  private readonly solution: Float64Array;
+  private readonly residual: Float64Array;
+  private readonly trial: Float64Array;
+  private readonly work: Float64Array;
+  /** D⁻¹ and the kernels' running totals, which start each factorisation at zero. */
+  private readonly pivots: Float64Array;
+  private readonly signCounts: Int32Array;
+  private readonly indexOfRow: Int32Array;
+  /** All that is allocated past this mark is made again when delayed pivots need more room. */
+  private readonly storageMark: number;
+  /** The factor, which begins `headroom` before the stored matrix and overwrites it. */
+  private storage: Float64Array;
+  private stack: Float64Array;
+  private headroom: number;
+  /** A second stored matrix, made only for refinement. */
+  private original?: Float64Array;
+  private originalIsCurrent = false;
+  private strictness = 0;
+  private state: 'analysed' | 'factored' | 'not finite' | 'released' = 'analysed';
+
+  constructor(
+    private readonly arena: Arena,
+    private readonly size: number,
+    private readonly layout: Layout,
+  ) {
+    this.kernels = arena.kernels<LdlKernels>();
+    this.chunk = arena.floats(CHUNK);
+    this.scales = arena.floats(size);
+    this.right = arena.floats(size);
+    this.solution = arena.floats(size);
+    this.residual = arena.floats(size);
+    this.trial = arena.floats(size);
+    this.work = arena.floats(2 * size);
+    this.pivots = arena.floats(3 * size);
+    this.signCounts = arena.ints(2);
+    this.indexOfRow = arena.ints(size);
+    const column = (index: number): number => this.pivots.byteOffset + 8 * size * index;
+    this.kernels.ldlUsePivots(column(0), column(1), arena.ints(size).byteOffset, column(2), this.signCounts.byteOffset);
+    this.storageMark = arena.mark();
+    this.headroom = layout.listSize + Math.min(Math.ceil(layout.matrixSize / 4), 16 * size) + SPARE_DOUBLES;
+    this.storage = arena.floats(this.headroom + layout.matrixSize);
+    this.stack = arena.floats(2 * layout.stackSize + SPARE_DOUBLES);
+  }
+
+  get storedDoubles(): number {
+    return this.storage.length + this.stack.length;
+  }
+
+  factor(values: Float64Array): Inertia {
+    this.check(values, this.layout.slots.length);
+    const { kernels, scales, size } = this;
+    const { candidate, waiting, border } = THRESHOLDS[this.strictness];
+    kernels.ldlUseThresholds(candidate, waiting, border);
+    this.state = 'analysed';
+    this.originalIsCurrent = false;
+    for (;;) {
+      const matrix = this.storage.subarray(this.headroom);
+      if (!this.assemble(values, matrix)) {
+        this.state = 'not finite';
+        return { positive: 0, negative: 0, zero: size };
+      }
+      kernels.ldlEquilibrate(matrix.byteOffset, scales.byteOffset, this.trial.byteOffset, this.work.byteOffset);
+      this.pivots.fill(0);
+      this.signCounts.fill(0);
+      const outcome = kernels.ldlFactor(
+        this.storage.byteOffset,
+        matrix.byteOffset,
+        scales.byteOffset,
+        this.indexOfRow.byteOffset,
+        this.stack.byteOffset,
+        this.stack.length,
+      );
+      if (outcome === FACTOR_FULL) this.reallocate(3 * this.headroom, this.stack.length);
+      else if (outcome === STACK_FULL) this.reallocate(this.headroom, 3 * this.stack.length);
+      else break;
+    }
+    this.state = 'factored';
+    const [positive, negative] = this.signCounts;
+    return { positive, negative, zero: size - positive - negative };
+  }
+
+  solve(b: Float64Array): void {
+    if (!this.load(b)) return;
+    this.substitute(this.right, this.solution);
+    this.unload(b);
+  }
+
+  solveRefined(values: Float64Array, b: Float64Array): number {
+    this.check(values, this.layout.slots.length);
+    if (!this.load(b)) return Infinity;
+    const { residual, solution, trial } = this;
+    const original = (this.original ??= this.arena.floats(this.layout.matrixSize));
+    if (!this.originalIsCurrent) this.assemble(values, original);
+    this.originalIsCurrent = true;
+    residual.set(this.right);
+    this.substitute(residual, solution);
+    let error = this.measureResidual(original, solution);
+    for (let step = 0; step < MOST_REFINEMENTS && error > 4 * Number.EPSILON; step++) {
+      this.substitute(residual, trial);
+      this.kernels.ldlAddTo(trial.byteOffset, solution.byteOffset);
+      const before = error;
+      const after = this.measureResidual(original, trial);
+      if (!(after < before)) break;
+      solution.set(trial);
+      error = after;
+      if (after > before / 2) break;
+    }
+    this.unload(b);
+    return Number.isNaN(error) ? Infinity : error;
+  }
+
+  tightenPivoting(): boolean {
+    if (this.strictness === THRESHOLDS.length - 1) return false;
+    this.strictness++;
+    return true;
+  }
+
+  release(): void {
+    if (this.state !== 'released') this.arena.release();
+    this.state = 'released';
+  }
+
+  private check(array: Float64Array, length: number): void {
+    if (this.state === 'released') throw new Error('This factorisation has been released.');
+    if (array.length !== length) throw new InputError(`The factorisation needs ${length} values, not ${array.length}.`);
+  }
+
+  /** Sums the values into a stored matrix. False if one is not finite. */
+  private assemble(values: Float64Array, matrix: Float64Array): boolean {
+    matrix.fill(0);
+    for (let first = 0; first < values.length; first += CHUNK) {
+      const part = values.subarray(first, first + CHUNK);
+      this.chunk.set(part);
+      const slots = this.layout.slots.byteOffset + 4 * first;
+      if (!this.kernels.ldlAddEntries(this.chunk.byteOffset, slots, part.length, matrix.byteOffset)) return false;
+    }
+    return true;
+  }
+
+  private reallocate(headroom: number, stackSize: number): void {
+    this.arena.rewind(this.storageMark);
+    this.original = undefined;
+    const storage = this.arena.floats(headroom + this.layout.matrixSize);
+    this.stack = this.arena.floats(stackSize);
+    this.storage = storage;
+    this.headroom = headroom;
+  }
+
+  /** Takes b as the right-hand side. If the matrix was not finite, fills b with NaN and returns false. */
+  private load(b: Float64Array): boolean {
+    this.check(b, this.size);
+    if (this.state === 'analysed') throw new Error('Factor the matrix before solving with it.');
+    if (this.state === 'not finite') {
+      b.fill(NaN);
+      return false;
+    }
+    this.trial.set(b);
+    this.kernels.ldlToEliminationOrder(this.trial.byteOffset, this.right.byteOffset);
+    return true;
+  }
+
+  private unload(b: Float64Array): void {
+    this.kernels.ldlFromEliminationOrder(this.solution.byteOffset, this.trial.byteOffset);
+    b.set(this.trial);
+  }
+
+  /** Solves for x, and spoils b. */
+  private substitute(b: Float64Array, x: Float64Array): void {
+    this.kernels.ldlSolve(b.byteOffset, x.byteOffset, this.scales.byteOffset, this.work.byteOffset);
+  }
+
+  private measureResidual(matrix: Float64Array, x: Float64Array): number {
+    const { scales, right, residual, work } = this;
+    return this.kernels.ldlResidual(
+      matrix.byteOffset,
+      scales.byteOffset,
+      right.byteOffset,
+      x.byteOffset,
+      residual.byteOffset,
+      work.byteOffset,
+    );
+  }
+}
