@@ -1,3 +1,4 @@
+import type { AnalysisCache } from './analysis-cache.js';
 import type { Nlp } from './nlp.js';
 
 export type SolverName = 'ipopt';
@@ -35,6 +36,8 @@ export interface SolveOptions {
   readonly ipoptOptions?: Readonly<Record<string, string | number>>;
   /** Receives the solver's own log, a line at a time. */
   readonly log?: (line: string) => void;
+  /** Saves analysing the same pattern and partition objects again in the next solve. They must not change meanwhile. */
+  readonly analysisCache?: AnalysisCache;
   /** Return false to stop. */
   readonly onIteration?: (iteration: Iteration) => unknown;
 }
