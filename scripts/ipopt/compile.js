@@ -26,11 +26,12 @@ const UNITY_UNITS = 4;
 
 const targetFlags = ['-fwasm-exceptions', '-msimd128'];
 const commonFlags = [...targetFlags, '-DNDEBUG', '-DHAVE_CONFIG_H', '-DIPOPT_BUILD', '-include', 'config.h'];
-const ipoptFlags = ['-O2', '-std=c++11', '-w', '-Wno-reserved-user-defined-literal'];
+// The engine compiles each function on its first call, so in a cold process Ipopt's size counts for more than its speed.
+const ipoptFlags = ['-Oz', '-std=c++11', '-w', '-Wno-reserved-user-defined-literal'];
 const bridgeFlags = ['-O3', '-std=c++17', '-Wall', '-Wno-reserved-user-defined-literal'];
 // No JavaScript is generated: src/solvers/ipopt supplies the imports.
 const linkFlags = [
-  ...['-O2', '--no-entry', '-sSTANDALONE_WASM', '-sERROR_ON_UNDEFINED_SYMBOLS=0', '-sWARN_ON_UNDEFINED_SYMBOLS=0'],
+  ...['-Os', '--no-entry', '-sSTANDALONE_WASM', '-sERROR_ON_UNDEFINED_SYMBOLS=0', '-sWARN_ON_UNDEFINED_SYMBOLS=0'],
   ...['-sALLOW_MEMORY_GROWTH', '-sINITIAL_MEMORY=16MB', '-sMAXIMUM_MEMORY=4GB', '-sTOTAL_STACK=1MB'],
 ];
 
