@@ -24,7 +24,9 @@ export class Arena {
   /** Memory past this byte has never been handed out, and is still zero. */
   private touched = FIRST_FREE_BYTE;
 
-  private constructor() {}
+  private constructor() {
+    this.kernels<{ prepareExp(): void }>().prepareExp();
+  }
 
   static acquire(): Arena {
     return Arena.spares.pop() ?? new Arena();

@@ -1,0 +1,116 @@
+import { triangle } from '../base/packed.js';
+import type { Arena } from '../runtime/arena.js';
+import type { Address } from '../runtime/kernels.js';
+import { addressOf, type Workspace } from '../runtime/workspace.js';
+import type { Agents, DemandData, MarketBlocks } from './demand-data.js';
+
+const TASKS = { shares: 0, jacobian: 1, hessian: 2, all: 3 } as const;
+const INNER_LOOPS = { newton: 0, contraction: 1, squarem: 2 } as const;
+
+export type InnerLoop = keyof typeof INNER_LOOPS;
+
+export interface InversionFailure {
+  readonly market: number;
+  readonly residual: number;
+}
+
+/** The fields `draws`, `weights` and `traits` of a market's record. */
+function storeAgents(arena: Arena, agents: Agents): [number, Address, Address] {
+  const draws = Math.ceil(agents.weights.length / 4) * 4;
+  const stored = arena.floats(draws * (1 + agents.traits.length));
+  [agents.weights, ...agents.traits].forEach((column, index) => stored.set(column, index * draws));
+  return [draws, stored.byteOffset, addressOf(stored, draws)];
+}
+
+/** Shares and their derivatives for all markets. Write θ, δ and λ into its arrays, run a pass, and read the results. */
+export class MarketKernels {
+  readonly theta: Float64Array;
+  readonly delta: Float64Array;
+  readonly multipliers: Float64Array;
+  readonly shares: Float64Array;
+  /** log s − log S. */
+  readonly residuals: Float64Array;
+  readonly blocks: readonly MarketBlocks[];
+  /** Evaluations of one market's shares in inversions so far. */
+  innerEvaluations = 0;
+  private readonly inversions: Float64Array;
+  private readonly record: Int32Array;
+
+  constructor(
+    private readonly workspace: Workspace,
+    data: DemandData,
+  ) {
+    const { arena } = workspace;
+    const rows = data.shares.length;
+    const tastes = data.tastes.length;
+    this.theta = arena.floats(tastes);
+    this.delta = arena.floats(rows);
+    this.multipliers = arena.floats(rows);
+    this.shares = arena.floats(rows);
+    this.residuals = arena.floats(rows);
+    this.inversions = arena.floats(2 * data.markets.length);
+    this.blocks = data.markets.map(({ size }) => ({
+      byDelta: arena.floats(size * size),
+      byTheta: arena.floats(size * tastes),
+      deltaDelta: arena.floats(triangle(size)),
+      deltaTheta: arena.floats(size * tastes),
+      thetaTheta: arena.floats(triangle(tastes)),
+    }));
+    this.record = this.demandRecord(data);
+  }
+
+  /** Every pass gives the shares and residuals. `hessian` needs the Jacobian blocks of the same point. */
+  evaluate(task: keyof typeof TASKS): void {
+    this.run('evaluateMarket', TASKS[task]);
+  }
+
+  /** Solves the share equations for δ, from the δ in place. A market that fails keeps its δ; the first is returned. */
+  invert(innerLoop: InnerLoop = 'newton'): InversionFailure | undefined {
+    this.run('invertMarket', INNER_LOOPS[innerLoop]);
+    let failure: InversionFailure | undefined;
+    for (let market = 0; market < this.blocks.length; market++) {
+      const residual = this.inversions[2 * market];
+      if (residual !== 0) failure ??= { market, residual };
+      this.innerEvaluations += this.inversions[2 * market + 1];
+    }
+    return failure;
+  }
+
+  private run(job: string, task: number): void {
+    this.record[this.record.length - 1] = task;
+    this.workspace.pool.run(job, this.record.byteOffset, this.blocks.length);
+  }
+
+  /** `Demand` in wasm/kernels/demand/records.ts. */
+  private demandRecord(data: DemandData): Int32Array {
+    const { arena } = this.workspace;
+    const terms = data.random.columns.length;
+    const characteristics = arena.floats(data.shares.length * terms);
+    data.random.columns.forEach((column, term) => {
+      for (let row = 0; row < column.length; row++) characteristics[row * terms + term] = column[row];
+    });
+    const arrays = [
+      arena.intsFrom(data.tastes.map((taste) => taste.term)),
+      arena.intsFrom(data.tastes.map((taste) => taste.trait)),
+      characteristics,
+      arena.floatsFrom(data.shares),
+      ...[this.theta, this.delta, this.multipliers, this.shares, this.residuals],
+    ];
+    const markets = this.marketRecords(data).byteOffset;
+    return arena.intsFrom([markets, terms, data.tastes.length, ...arrays.map((array) => array.byteOffset), 0]);
+  }
+
+  /** `Market` in wasm/kernels/demand/records.ts. */
+  private marketRecords(data: DemandData): Int32Array {
+    const { arena } = this.workspace;
+    const stored = new Map<Agents, number[]>();
+    const fields = data.markets.flatMap(({ first, size, agents }, market) => {
+      const agentFields = stored.get(agents) ?? storeAgents(arena, agents);
+      stored.set(agents, agentFields);
+      const { byDelta, byTheta, deltaDelta, deltaTheta, thetaTheta } = this.blocks[market];
+      const blocks = [byDelta, byTheta, deltaDelta, deltaTheta, thetaTheta].map((block) => block.byteOffset);
+      return [first, size, ...agentFields, ...blocks, addressOf(this.inversions, 2 * market)];
+    });
+    return arena.intsFrom(fields);
+  }
+}

@@ -1,0 +1,73 @@
+import { ComputationError } from '../../base/errors.js';
+import type { Nlp, Restoration, StartingPoint } from '../../solvers/nlp.js';
+import { hessianPattern, jacobianPattern, partitionOf } from './patterns.js';
+import { gather, type Program } from './program.js';
+
+/** How a program's MPEC returns to feasibility. */
+export interface RestorationPolicy extends Omit<Restoration, 'restore'> {
+  /** Sets the constraints' multipliers to suit the current, feasible point. */
+  estimateMultipliers(): void;
+}
+
+/** The current point, which must be feasible, as the start of a solve. */
+export function startingPoint(program: Program, policy: RestorationPolicy): StartingPoint {
+  policy.estimateMultipliers();
+  const scales = (group: { scales: Float64Array }): Float64Array => group.scales;
+  return {
+    start: program.point(),
+    multipliers: gather(program.constraints, (group) => group.multipliers),
+    scales: { variables: gather(program.variables, scales), constraints: gather(program.constraints, scales) },
+  };
+}
+
+function restoreAt(program: Program, policy: RestorationPolicy, x: Float64Array): StartingPoint | undefined {
+  program.moveTo(x);
+  try {
+    program.restore();
+  } catch (error) {
+    if (error instanceof ComputationError) return undefined;
+    throw error;
+  }
+  return startingPoint(program, policy);
+}
+
+/** The whole program for a solver, which starts from the current point. That point must be feasible. */
+export function mpecNlp(program: Program, policy: RestorationPolicy): Nlp {
+  const { variables, constraints } = program;
+  return {
+    ...startingPoint(program, policy),
+    variableCount: program.variableCount,
+    constraintCount: program.constraintCount,
+    lower: gather(variables, (group) => group.lower),
+    upper: gather(variables, (group) => group.upper),
+    jacobianPattern: jacobianPattern(program),
+    hessianPattern: hessianPattern(program),
+    partition: partitionOf(program),
+    restoration: { every: policy.every, violation: policy.violation, restore: (x) => restoreAt(program, policy, x) },
+    objective(x) {
+      program.moveTo(x);
+      return program.evaluate();
+    },
+    gradient(x, out) {
+      program.moveTo(x);
+      program.fillGradient();
+      gather(variables, (group) => group.gradient, out);
+    },
+    constraints(x, out) {
+      program.moveTo(x);
+      program.evaluate();
+      gather(constraints, (group) => group.values, out);
+    },
+    jacobian(x, out) {
+      program.moveTo(x);
+      program.fillJacobian();
+      gather(program.jacobianBlocks, (block) => block.values, out);
+    },
+    hessian(x, objectiveFactor, multipliers, out) {
+      program.moveTo(x);
+      for (const group of constraints) group.multipliers.set(multipliers.subarray(group.offset, group.offset + group.size));
+      program.fillHessian(objectiveFactor);
+      gather(program.hessianBlocks, (block) => block.values, out);
+    },
+  };
+}

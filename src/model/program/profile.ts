@@ -1,0 +1,64 @@
+import { Matrix, solve } from 'ml-matrix';
+import type { Variables } from './parts.js';
+import { gather, type Program } from './program.js';
+import { Reduction } from './reduction.js';
+
+/** The objective as a function of the searched parameters alone: the free variables that are not concentrated out. */
+export class Profile {
+  readonly reduction: Reduction;
+  readonly size: number;
+  readonly names: readonly string[];
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  readonly scales: Float64Array;
+  /** Positions among the free variables. */
+  private readonly searched: number[] = [];
+  private readonly concentrated: number[] = [];
+  private readonly places: readonly { group: Variables; index: number }[];
+
+  constructor(readonly program: Program) {
+    this.reduction = new Reduction(program);
+    const { free } = this.reduction;
+    gather(free, (group) => group.concentrated).forEach((flag, i) => (flag ? this.concentrated : this.searched).push(i));
+    const places = free.flatMap((group) => Array.from(group.values, (_, index) => ({ group, index })));
+    this.places = this.searched.map((i) => places[i]);
+    this.size = this.searched.length;
+    this.names = this.places.map(({ group, index }) => `${group.name}[${group.label(index)}]`);
+    this.lower = this.read('lower');
+    this.upper = this.read('upper');
+    this.scales = this.read('scales');
+  }
+
+  parameters(): Float64Array {
+    return this.read('values');
+  }
+
+  /** Sets the parameters, solves for everything else, and returns the objective. */
+  moveTo(parameters: Float64Array): number {
+    this.places.forEach(({ group, index }, i) => (group.values[index] = parameters[i]));
+    this.program.restore();
+    return this.program.evaluate();
+  }
+
+  /** Concentrated variables are at their best, so they add nothing to it. */
+  gradient(): Float64Array {
+    const gradient = this.reduction.gradient();
+    return Float64Array.from(this.searched, (i) => gradient[i]);
+  }
+
+  /** The Schur complement of the concentrated variables. Call `gradient` at this point first. */
+  hessian(): Matrix {
+    const { reduction, searched, concentrated } = this;
+    reduction.differentiate();
+    if (searched.length === 0) return new Matrix(0, 0);
+    const full = reduction.hessian();
+    const own = full.selection(searched, searched);
+    if (concentrated.length === 0) return own;
+    const cross = full.selection(concentrated, searched);
+    return own.sub(cross.transpose().mmul(solve(full.selection(concentrated, concentrated), cross)));
+  }
+
+  private read(field: 'values' | 'lower' | 'upper' | 'scales'): Float64Array {
+    return Float64Array.from(this.places, ({ group, index }) => group[field][index]);
+  }
+}

@@ -1,0 +1,141 @@
+import { triangle } from '../../base/packed.js';
+import type { Workspace } from '../../runtime/workspace.js';
+import type { Block, Constraints, GroupDeclaration, Shape, Slice, Term, Variables } from './parts.js';
+
+function entryCount(shape: Shape, rows: number, columns: number): number {
+  if (shape === 'dense') return rows * columns;
+  if (shape === 'lower') return triangle(rows);
+  return shape === 'diagonal' ? rows : shape.rows.length;
+}
+
+/** The arrays that `pick` chooses from each part, end to end. */
+export function gather<Part>(parts: readonly Part[], pick: (part: Part) => ArrayLike<number>, out?: Float64Array): Float64Array {
+  const all = out ?? new Float64Array(parts.reduce((sum, part) => sum + pick(part).length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    const values = pick(part);
+    all.set(values, offset);
+    offset += values.length;
+  }
+  return all;
+}
+
+function sameValues(values: Float64Array, x: Float64Array, offset: number): boolean {
+  for (let i = 0; i < values.length; i++) if (values[i] !== x[offset + i]) return false;
+  return true;
+}
+
+/** A nonlinear program as a sum of terms. It holds the current point, and evaluates each thing there at most once. */
+export class Program {
+  readonly variables: Variables[] = [];
+  readonly constraints: Constraints[] = [];
+  readonly jacobianBlocks: Block<Constraints>[] = [];
+  readonly hessianBlocks: Block<Variables>[] = [];
+  variableCount = 0;
+  constraintCount = 0;
+  private readonly terms: Term[] = [];
+  private value: number | undefined;
+  private jacobianKnown = false;
+
+  constructor(readonly workspace: Workspace) {}
+
+  addVariables(declaration: GroupDeclaration): Variables {
+    const { size } = declaration;
+    const group: Variables = {
+      ...this.group(declaration, this.variableCount),
+      lower: new Float64Array(size).fill(-Infinity),
+      upper: new Float64Array(size).fill(Infinity),
+      gradient: this.workspace.arena.floats(size),
+      concentrated: new Uint8Array(size),
+    };
+    this.variables.push(group);
+    this.variableCount += size;
+    return group;
+  }
+
+  /** One equation for each of the variables that they define. */
+  addConstraints(name: string, defines: Variables, arrays: { values?: Float64Array; multipliers?: Float64Array } = {}): Constraints {
+    const { size, label, markets } = defines;
+    const group: Constraints = {
+      ...this.group({ name, size, label, markets, values: arrays.values }, this.constraintCount),
+      defines,
+      multipliers: arrays.multipliers ?? this.workspace.arena.floats(size),
+    };
+    this.constraints.push(group);
+    this.constraintCount += size;
+    return group;
+  }
+
+  /** Declares a block of the Jacobian, and returns the array to fill. */
+  addJacobian(shape: Shape, rows: Slice<Constraints>, columns: Slice<Variables>, values?: Float64Array): Float64Array {
+    values ??= this.workspace.arena.floats(entryCount(shape, rows.size, columns.size));
+    this.jacobianBlocks.push({ shape, rows, columns, values });
+    return values;
+  }
+
+  /** Declares a block of the Hessian, which stands for its mirror image too, and returns the array to fill. */
+  addHessian(shape: Shape, rows: Slice<Variables>, columns: Slice<Variables>, values?: Float64Array): Float64Array {
+    values ??= this.workspace.arena.floats(entryCount(shape, rows.size, columns.size));
+    this.hessianBlocks.push({ shape, rows, columns, values });
+    return values;
+  }
+
+  addTerm(term: Term): void {
+    this.terms.push(term);
+  }
+
+  /** A copy of the current point. */
+  point(): Float64Array {
+    return gather(this.variables, (group) => group.values);
+  }
+
+  moveTo(x: Float64Array): void {
+    for (const { values, offset, size } of this.variables) {
+      if (sameValues(values, x, offset)) continue;
+      values.set(x.subarray(offset, offset + size));
+      this.changed();
+    }
+  }
+
+  /** Call after writing to variables, or changing a term, directly. */
+  changed(): void {
+    this.value = undefined;
+    this.jacobianKnown = false;
+  }
+
+  /** Makes the point feasible, holding the free variables that are not concentrated. */
+  restore(): void {
+    this.changed();
+    for (const term of this.terms) term.restore?.();
+  }
+
+  /** Fills the constraints, and returns the objective. */
+  evaluate(): number {
+    this.value ??= this.terms.reduce((sum, term) => sum + term.evaluate(), 0);
+    return this.value;
+  }
+
+  fillGradient(): void {
+    this.evaluate();
+    for (const group of this.variables) group.gradient.fill(0);
+    for (const term of this.terms) term.addGradient?.();
+  }
+
+  fillJacobian(): void {
+    if (this.jacobianKnown) return;
+    this.evaluate();
+    for (const term of this.terms) term.jacobian?.();
+    this.jacobianKnown = true;
+  }
+
+  /** At the `multipliers` that the constraints hold. */
+  fillHessian(objectiveFactor: number): void {
+    this.fillJacobian();
+    for (const term of this.terms) term.hessian?.(objectiveFactor);
+  }
+
+  private group(declaration: GroupDeclaration, offset: number): Omit<Constraints, 'defines' | 'multipliers'> {
+    const values = declaration.values ?? this.workspace.arena.floats(declaration.size);
+    return { ...declaration, offset, values, scales: new Float64Array(declaration.size).fill(1) };
+  }
+}

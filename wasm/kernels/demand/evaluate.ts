@@ -1,0 +1,26 @@
+import { at, copy, get, set, take } from '../memory';
+import { hessian } from './hessian';
+import { deltaJacobian, thetaJacobian } from './jacobian';
+import { probabilities } from './probabilities';
+import { Demand } from './records';
+
+const JACOBIAN = 1;
+const HESSIAN = 2;
+
+/** Job: one market's shares and residuals, and the derivatives that `task` asks for. */
+export function evaluateMarket(record: usize, index: i32): void {
+  const demand = changetype<Demand>(record);
+  const market = demand.market(index);
+  const tiles = take(market.tiledSize());
+  const shares = take(market.products + 1);
+  probabilities(tiles, shares, demand, market, at(demand.delta, market.firstRow));
+  copy(at(demand.shares, market.firstRow), shares, market.products);
+  for (let j = 0; j < market.products; j++) {
+    set(demand.residuals, market.firstRow + j, Math.log(get(shares, j) / get(demand.observed, market.firstRow + j)));
+  }
+  if (demand.task & JACOBIAN) {
+    deltaJacobian(market.byDelta, market, tiles, shares);
+    thetaJacobian(market.byTheta, demand, market, tiles, shares);
+  }
+  if (demand.task & HESSIAN) hessian(demand, market, tiles, shares);
+}

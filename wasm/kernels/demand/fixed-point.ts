@@ -1,0 +1,65 @@
+import { addMultiple, dot, largestMagnitude } from '../dense/vector';
+import { copy, get, mark, rewind, set, take } from '../memory';
+import { ShareEquations } from './share-equations';
+
+/** 1e-14, or what the spacing of doubles near δ allows. */
+export function tolerance(delta: usize, size: i32): f64 {
+  return max(1e-14, 2 * f64.EPSILON * largestMagnitude(delta, size));
+}
+
+/** Berry's contraction δ ← δ + log S − log s, for at most `budget` evaluations. True if it converged. */
+export function contraction(equations: ShareEquations, delta: usize, budget: i32): bool {
+  const position = mark();
+  const size = equations.size;
+  const residuals = take(size);
+  let converged = false;
+  for (const last = equations.evaluations + budget; equations.evaluations < last; ) {
+    equations.residuals(residuals, delta);
+    const error = largestMagnitude(residuals, size);
+    converged = error <= tolerance(delta, size);
+    if (converged || !isFinite(error)) break;
+    addMultiple(delta, -1, residuals, size);
+  }
+  rewind(position);
+  return converged;
+}
+
+/** The contraction with Varadhan and Roland's squared extrapolation, scheme 3. True if it converged. */
+export function squarem(equations: ShareEquations, delta: usize, budget: i32): bool {
+  const position = mark();
+  const size = equations.size;
+  const first = take(size);
+  const change = take(size);
+  const plain = take(size);
+  let longest = 1.0;
+  let converged = false;
+  equations.residuals(first, delta);
+  for (const last = equations.evaluations + budget; equations.evaluations < last; ) {
+    const error = largestMagnitude(first, size);
+    converged = error <= tolerance(delta, size);
+    if (converged || !isFinite(error)) break;
+    copy(plain, delta, size);
+    addMultiple(plain, -1, first, size);
+    equations.residuals(change, plain);
+    addMultiple(plain, -1, change, size);
+    addMultiple(change, -1, first, size);
+
+    const ratio = sqrt(dot(first, first, size) / dot(change, change, size));
+    const length = ratio > 1 ? min(ratio, longest) : 1;
+    if (length === longest) longest *= 4;
+    for (let j = 0; j < size; j++) {
+      set(delta, j, get(delta, j) - 2 * length * get(first, j) - length * length * get(change, j));
+    }
+    equations.residuals(first, delta);
+    addMultiple(delta, -1, first, size);
+    equations.residuals(first, delta);
+    // An extrapolation that made things much worse gives way to the two plain steps, which cannot.
+    if (!(largestMagnitude(first, size) <= 10 * error)) {
+      copy(delta, plain, size);
+      equations.residuals(first, delta);
+      longest = max(1, length / 4);
+    }
+  }
+  rewind(position);
+  return converged;
+}
