@@ -6,7 +6,18 @@ import asc from 'assemblyscript/asc';
 const root = new URL('..', import.meta.url);
 const flags = [
   ...['wasm/kernels/index.ts', '--baseDir', fileURLToPath(root), '--outFile', 'kernels.wasm'],
-  ...['-O3', '--noAssert', '--runtime', 'stub', '--use', 'abort=', '--enable', 'simd,threads'],
+  ...[
+    '-O3',
+    '--noAssert',
+    '--runtime',
+    'stub',
+    '--use',
+    'abort=',
+    '--disableWarning',
+    '112',
+    '--enable',
+    'simd,threads',
+  ],
   ...['--importMemory', '--sharedMemory', '--initialMemory', '1', '--maximumMemory', '65536'],
   // Function names, for profiles.
   ...(process.argv.includes('--names') ? ['--debug'] : []),

@@ -18,7 +18,8 @@ export function largestMagnitude(values: ArrayLike<number>): number {
 
 export function apply(matrix: Matrix, vector: ArrayLike<number>): Float64Array {
   const result = new Float64Array(matrix.rows);
-  for (let i = 0; i < matrix.rows; i++) for (let j = 0; j < matrix.columns; j++) result[i] += matrix.get(i, j) * vector[j];
+  for (let i = 0; i < matrix.rows; i++)
+    for (let j = 0; j < matrix.columns; j++) result[i] += matrix.get(i, j) * vector[j];
   return result;
 }
 

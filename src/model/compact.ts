@@ -23,7 +23,9 @@ export function compactProgram(workspace: Workspace, problem: Problem): GmmProgr
   const theta = addTastes(program, problem, kernels?.theta);
   const beta = addCoefficients(program, 'beta', problem.demand);
   const delta = addMeanUtilities(program, problem, kernels?.delta);
-  const shares = kernels ? addShareEquations(program, problem, { kernels, theta, delta }) : addSolvedShareEquations(program, delta);
+  const shares = kernels
+    ? addShareEquations(program, problem, { kernels, theta, delta })
+    : addSolvedShareEquations(program, delta);
   const gmm = new GmmTerm(program, problem.demand, delta, beta);
   return { program, theta, beta, delta, shares, gmm };
 }

@@ -4,7 +4,11 @@ import type { Problem } from './problem.js';
 export function logitUtilities({ markets, shares }: Problem): Float64Array {
   const delta = new Float64Array(shares.length);
   const totals = new Map(markets.map(({ agents }) => [agents, 0]));
-  for (const agents of totals.keys()) totals.set(agents, agents.weights.reduce((sum, weight) => sum + weight, 0));
+  for (const agents of totals.keys())
+    totals.set(
+      agents,
+      agents.weights.reduce((sum, weight) => sum + weight, 0),
+    );
   for (const { first, size, agents } of markets) {
     let outside = totals.get(agents) ?? 1;
     for (let j = first; j < first + size; j++) outside -= shares[j];

@@ -1,6 +1,16 @@
 import { ComputationError } from '../base/errors.js';
 import type { Arena } from './arena.js';
-import { BOARD_SLOTS, FAILED, HEARTBEAT, HEARTBEAT_MILLISECONDS, JOB, RECORD, UNCLAIMED, UNFINISHED, work } from './job-board.js';
+import {
+  BOARD_SLOTS,
+  FAILED,
+  HEARTBEAT,
+  HEARTBEAT_MILLISECONDS,
+  JOB,
+  RECORD,
+  UNCLAIMED,
+  UNFINISHED,
+  work,
+} from './job-board.js';
 import { type Address, kernelModule } from './kernels.js';
 import { startWorkers } from './threads.node.js';
 
@@ -50,7 +60,7 @@ export class Pool {
   private awaitWorkers(): void {
     const { board } = this;
     // Counts waits, not the clock, so that a suspended machine does not look like a death.
-    for (let missed = 0; missed < MISSED_HEARTBEATS && !Atomics.load(board, FAILED); ) {
+    for (let missed = 0; missed < MISSED_HEARTBEATS && !Atomics.load(board, FAILED);) {
       const unfinished = Atomics.load(board, UNFINISHED);
       if (unfinished === 0) return;
       const beat = Atomics.load(board, HEARTBEAT);

@@ -24,6 +24,8 @@ export interface Iteration {
   readonly optimality: number;
 }
 
+export const DEFAULT_MAX_ITERATIONS = 1000;
+
 export interface SolveOptions {
   /** On the scaled optimality error. Default 1e-8. */
   readonly tolerance?: number;

@@ -65,7 +65,8 @@ export function mpecNlp(program: Program, policy: RestorationPolicy): Nlp {
     },
     hessian(x, objectiveFactor, multipliers, out) {
       program.moveTo(x);
-      for (const group of constraints) group.multipliers.set(multipliers.subarray(group.offset, group.offset + group.size));
+      for (const group of constraints)
+        group.multipliers.set(multipliers.subarray(group.offset, group.offset + group.size));
       program.fillHessian(objectiveFactor);
       gather(program.hessianBlocks, (block) => block.values, out);
     },

@@ -7,23 +7,23 @@ import { Reduction } from './reduction.js';
 export class Profile {
   readonly reduction: Reduction;
   readonly size: number;
-  readonly names: readonly string[];
   readonly lower: Float64Array;
   readonly upper: Float64Array;
   readonly scales: Float64Array;
   /** Positions among the free variables. */
-  private readonly searched: number[] = [];
+  readonly searched: number[] = [];
   private readonly concentrated: number[] = [];
   private readonly places: readonly { group: Variables; index: number }[];
 
   constructor(readonly program: Program) {
     this.reduction = new Reduction(program);
     const { free } = this.reduction;
-    gather(free, (group) => group.concentrated).forEach((flag, i) => (flag ? this.concentrated : this.searched).push(i));
+    gather(free, (group) => group.concentrated).forEach((flag, i) =>
+      (flag ? this.concentrated : this.searched).push(i),
+    );
     const places = free.flatMap((group) => Array.from(group.values, (_, index) => ({ group, index })));
     this.places = this.searched.map((i) => places[i]);
     this.size = this.searched.length;
-    this.names = this.places.map(({ group, index }) => `${group.name}[${group.label(index)}]`);
     this.lower = this.read('lower');
     this.upper = this.read('upper');
     this.scales = this.read('scales');

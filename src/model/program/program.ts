@@ -9,7 +9,11 @@ function entryCount(shape: Shape, rows: number, columns: number): number {
 }
 
 /** The arrays that `pick` chooses from each part, end to end. */
-export function gather<Part>(parts: readonly Part[], pick: (part: Part) => ArrayLike<number>, out?: Float64Array): Float64Array {
+export function gather<Part>(
+  parts: readonly Part[],
+  pick: (part: Part) => ArrayLike<number>,
+  out?: Float64Array,
+): Float64Array {
   const all = out ?? new Float64Array(parts.reduce((sum, part) => sum + pick(part).length, 0));
   let offset = 0;
   for (const part of parts) {
@@ -54,7 +58,11 @@ export class Program {
   }
 
   /** One equation for each of the variables that they define. */
-  addConstraints(name: string, defines: Variables, arrays: { values?: Float64Array; multipliers?: Float64Array } = {}): Constraints {
+  addConstraints(
+    name: string,
+    defines: Variables,
+    arrays: { values?: Float64Array; multipliers?: Float64Array } = {},
+  ): Constraints {
     const { size, label, markets } = defines;
     const group: Constraints = {
       ...this.group({ name, size, label, markets, values: arrays.values }, this.constraintCount),

@@ -94,7 +94,10 @@ export class Reduction {
     return program.workspace.temporarily((arena) => {
       const half = arena.floats(size * size);
       const tallest = program.hessianBlocks.reduce((most, block) => Math.max(most, block.rows.size), 0);
-      const widest = program.hessianBlocks.reduce((most, { shape, rows }) => Math.max(most, shape === 'lower' ? rows.size : 0), 0);
+      const widest = program.hessianBlocks.reduce(
+        (most, { shape, rows }) => Math.max(most, shape === 'lower' ? rows.size : 0),
+        0,
+      );
       const product = arena.floats(tallest * size);
       const square = arena.floats(widest * widest);
       for (const block of program.hessianBlocks) this.addProjection(half, block, product, square);
@@ -136,10 +139,23 @@ export class Reduction {
     const { rows, columns, values } = block;
     const [z, width] = this.rowsOfZ(columns);
     if (block.shape === 'dense') {
-      dense.multiplyAdd(target, stride, values.byteOffset, columns.size, 1, z, width, rows.size, width, columns.size, scale);
+      dense.multiplyAdd(
+        target,
+        stride,
+        values.byteOffset,
+        columns.size,
+        1,
+        z,
+        width,
+        rows.size,
+        width,
+        columns.size,
+        scale,
+      );
       return;
     }
-    for (let i = 0; i < rows.size; i++) dense.addMultiple(target + 8 * i * stride, scale * values[i], z + 8 * i * width, width);
+    for (let i = 0; i < rows.size; i++)
+      dense.addMultiple(target + 8 * i * stride, scale * values[i], z + 8 * i * width, width);
   }
 
   /** Adds block′·λ to the gradient of the block's columns. */
@@ -151,7 +167,19 @@ export class Reduction {
     }
     const [target, lambda] = [addressOf(gradient, columns.first), addressOf(multipliers, rows.first)];
     const width = columns.size;
-    this.program.workspace.dense.multiplyAdd(target, width, lambda, 0, 1, values.byteOffset, width, 1, width, rows.size, 1);
+    this.program.workspace.dense.multiplyAdd(
+      target,
+      width,
+      lambda,
+      0,
+      1,
+      values.byteOffset,
+      width,
+      1,
+      width,
+      rows.size,
+      1,
+    );
   }
 
   private solve({ block, lu }: Pivot, b: Float64Array, width: number): void {
@@ -163,11 +191,22 @@ export class Reduction {
   private solveTransposed(pivot: Pivot, b: Float64Array): void {
     const { lu, block } = pivot;
     if (!lu) this.solve(pivot, b, 1);
-    else this.program.workspace.dense.solveLuTransposed(lu.factors, block.rows.size, lu.order, addressOf(b, block.rows.first));
+    else
+      this.program.workspace.dense.solveLuTransposed(
+        lu.factors,
+        block.rows.size,
+        lu.order,
+        addressOf(b, block.rows.first),
+      );
   }
 
   /** Adds to `half` a matrix A such that A + A′ is the block's part of Z′ ∇²L Z. */
-  private addProjection(half: Float64Array, block: Block<Variables>, product: Float64Array, square: Float64Array): void {
+  private addProjection(
+    half: Float64Array,
+    block: Block<Variables>,
+    product: Float64Array,
+    square: Float64Array,
+  ): void {
     const { dense } = this.program.workspace;
     const { rows, columns } = block;
     const [left, height] = this.rowsOfZ(rows);
@@ -180,6 +219,18 @@ export class Reduction {
       const ownMirror = rows.group === columns.group && rows.first === columns.first;
       this.addProduct(product.byteOffset, width, block, ownMirror ? 0.5 : 1);
     }
-    dense.multiplyAdd(half.byteOffset, this.size, left, 1, height, product.byteOffset, width, height, width, rows.size, 1);
+    dense.multiplyAdd(
+      half.byteOffset,
+      this.size,
+      left,
+      1,
+      height,
+      product.byteOffset,
+      width,
+      height,
+      width,
+      rows.size,
+      1,
+    );
   }
 }

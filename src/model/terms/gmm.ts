@@ -91,7 +91,9 @@ export class GmmTerm implements Term {
     const { dense } = this.program.workspace;
     const rowTimes = (block: Float64Array, m: number, { values, size }: Variables): number =>
       dense.dot(addressOf(block, m * size), values.byteOffset, size);
-    return this.moments.values.map((_, m) => -rowTimes(this.byOutcome, m, this.outcome) - rowTimes(this.byCoefficients, m, this.coefficients));
+    return this.moments.values.map(
+      (_, m) => -rowTimes(this.byOutcome, m, this.outcome) - rowTimes(this.byCoefficients, m, this.coefficients),
+    );
   }
 
   private fillConstantBlocks(): void {
@@ -107,7 +109,11 @@ export class GmmTerm implements Term {
       within.forEach((regressor, k) => {
         column.set(regressor);
         for (let m = 0; m < basis.length; m++) {
-          this.byCoefficients[m * within.length + k] = -workspace.dense.dot(addressOf(this.byOutcome, m * rows), column.byteOffset, rows);
+          this.byCoefficients[m * within.length + k] = -workspace.dense.dot(
+            addressOf(this.byOutcome, m * rows),
+            column.byteOffset,
+            rows,
+          );
         }
       });
     });

@@ -20,7 +20,10 @@ export function addShareEquations(
   problem: Problem,
   { kernels, theta, delta }: { kernels: MarketKernels; theta: Variables; delta: Variables },
 ): Constraints {
-  const shares = program.addConstraints('shares', delta, { values: kernels.residuals, multipliers: kernels.multipliers });
+  const shares = program.addConstraints('shares', delta, {
+    values: kernels.residuals,
+    multipliers: kernels.multipliers,
+  });
   const tastes = slice(theta);
   const thetaTheta = program.addHessian('lower', tastes, tastes);
   problem.markets.forEach(({ first, size }, market) => {

@@ -40,7 +40,9 @@ export function addCoefficients(program: Program, name: string, equation: Linear
   coefficients.lower.set(equation.lower);
   coefficients.upper.set(equation.upper);
   coefficients.scales.set(equation.within.map((column) => 1 / rootMeanSquare(column)));
-  coefficients.concentrated.set(names.map((_, k) => Number(equation.lower[k] === -Infinity && equation.upper[k] === Infinity)));
+  coefficients.concentrated.set(
+    names.map((_, k) => Number(equation.lower[k] === -Infinity && equation.upper[k] === Infinity)),
+  );
   return coefficients;
 }
 

@@ -13,7 +13,7 @@ export function contraction(equations: ShareEquations, delta: usize, budget: i32
   const size = equations.size;
   const residuals = take(size);
   let converged = false;
-  for (const last = equations.evaluations + budget; equations.evaluations < last; ) {
+  for (const last = equations.evaluations + budget; equations.evaluations < last;) {
     equations.residuals(residuals, delta);
     const error = largestMagnitude(residuals, size);
     converged = error <= tolerance(delta, size);
@@ -34,7 +34,7 @@ export function squarem(equations: ShareEquations, delta: usize, budget: i32): b
   let longest = 1.0;
   let converged = false;
   equations.residuals(first, delta);
-  for (const last = equations.evaluations + budget; equations.evaluations < last; ) {
+  for (const last = equations.evaluations + budget; equations.evaluations < last;) {
     const error = largestMagnitude(first, size);
     converged = error <= tolerance(delta, size);
     if (converged || !isFinite(error)) break;

@@ -5,7 +5,17 @@
 //   θ_p θ_q:  Σ_i w a_p a_q [ M_kl − x̄_k y_l − y_k x̄_l ]
 // The parts in κ_j alone are multiples of the Jacobian, which is already known.
 import { multiply, multiplyAdd } from '../dense/multiply';
-import { addLowerProducts, addProducts, addTimes, row, sumRows, takeTile, TILE_DRAWS, times, timesEachRow } from '../dense/tile';
+import {
+  addLowerProducts,
+  addProducts,
+  addTimes,
+  row,
+  sumRows,
+  takeTile,
+  TILE_DRAWS,
+  times,
+  timesEachRow,
+} from '../dense/tile';
 import { addMultiple, dot, setMultiple } from '../dense/vector';
 import { at, clear, get, mark, rewind, set, take, takeZeros } from '../memory';
 import { meanCharacteristics } from './jacobian';
@@ -19,7 +29,7 @@ function packed(i: i32, j: i32): i32 {
 /** out = P ∘ (κ − κ̄) */
 function deviations(out: usize, probabilities: usize, kappa: f64, mean: usize, width: i32): void {
   const kappas = f64x2.splat(kappa);
-  for (let i: usize = 0, end = <usize>width << 3; i < end; i += 32) {
+  for (let i: usize = 0, end = (<usize>width) << 3; i < end; i += 32) {
     v128.store(out + i, f64x2.mul(v128.load(probabilities + i), f64x2.sub(kappas, v128.load(mean + i))));
     v128.store(out + i, f64x2.mul(v128.load(probabilities + i, 16), f64x2.sub(kappas, v128.load(mean + i, 16))), 16);
   }

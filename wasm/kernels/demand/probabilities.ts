@@ -18,7 +18,7 @@ function coefficients(out: usize, demand: Demand, market: Market, first: i32): v
 /** utilities += delta, and largest = max(largest, utilities). */
 function addMeanUtility(utilities: usize, delta: f64, largest: usize, width: i32): void {
   const deltas = f64x2.splat(delta);
-  for (let i: usize = 0, end = <usize>width << 3; i < end; i += 32) {
+  for (let i: usize = 0, end = (<usize>width) << 3; i < end; i += 32) {
     const low = f64x2.add(v128.load(utilities + i), deltas);
     const high = f64x2.add(v128.load(utilities + i, 16), deltas);
     v128.store(utilities + i, low);
@@ -32,7 +32,7 @@ function addMeanUtility(utilities: usize, delta: f64, largest: usize, width: i32
 export function scaleAndAverage(values: usize, factors: usize, weights: usize, width: i32): f64 {
   let lowSum = f64x2.splat(0);
   let highSum = lowSum;
-  for (let i: usize = 0, end = <usize>width << 3; i < end; i += 32) {
+  for (let i: usize = 0, end = (<usize>width) << 3; i < end; i += 32) {
     const low = f64x2.mul(v128.load(values + i), v128.load(factors + i));
     const high = f64x2.mul(v128.load(values + i, 16), v128.load(factors + i, 16));
     v128.store(values + i, low);

@@ -38,13 +38,13 @@ export function exponentiate(out: usize, x: usize, shift: usize, sums: usize, wi
   const fourth = v128.load(CONSTANTS, 80);
   const third = v128.load(CONSTANTS, 96);
   const second = v128.load(CONSTANTS, 112);
-  for (let i: usize = 0, end = <usize>width << 3; i < end; i += 16) {
+  for (let i: usize = 0, end = (<usize>width) << 3; i < end; i += 16) {
     const argument = f64x2.pmax(f64x2.sub(v128.load(x + i), v128.load(shift + i)), lowest);
     const bits = madd(rounder, argument, stepsPerUnit);
     const k = f64x2.sub(bits, rounder);
     const r = madd(madd(argument, k, stepHigh), k, stepLow);
-    const low = v128.load64_zero(<usize>(i32x4.extract_lane(bits, 0) & 255) << 3, TABLE);
-    const entries = v128.load64_lane(TABLE + (<usize>(i32x4.extract_lane(bits, 2) & 255) << 3), low, 1);
+    const low = v128.load64_zero((<usize>(i32x4.extract_lane(bits, 0) & 255)) << 3, TABLE);
+    const entries = v128.load64_lane(TABLE + ((<usize>(i32x4.extract_lane(bits, 2) & 255)) << 3), low, 1);
     const power = i64x2.add(entries, i64x2.shl(bits, 44));
     const square = f64x2.mul(r, r);
     const series = madd(r, square, madd(madd(second, r, third), square, fourth));

@@ -102,7 +102,7 @@ function panel(
     else if (rows === 3) strip<Three>(c, cRow, a, aRow, aColumn, b, bRow, wide, depth, scale);
     else if (rows === 2) strip<Two>(c, cRow, a, aRow, aColumn, b, bRow, wide, depth, scale);
     else strip<One>(c, cRow, a, aRow, aColumn, b, bRow, wide, depth, scale);
-    height -= rows; c += rows * cRow; a += rows * aRow;
+    height -= rows; c += <usize>rows * cRow; a += <usize>rows * aRow;
   }
 }
 

@@ -75,7 +75,7 @@ export function addLowerProducts(c: usize, cRow: i32, a: usize, b: usize, rows: 
 
 /** out = a ∘ b */
 export function times(out: usize, a: usize, b: usize, width: i32): void {
-  for (let i: usize = 0, end = <usize>width << 3; i < end; i += 32) {
+  for (let i: usize = 0, end = (<usize>width) << 3; i < end; i += 32) {
     v128.store(out + i, f64x2.mul(v128.load(a + i), v128.load(b + i)));
     v128.store(out + i, f64x2.mul(v128.load(a + i, 16), v128.load(b + i, 16)), 16);
   }
@@ -84,21 +84,21 @@ export function times(out: usize, a: usize, b: usize, width: i32): void {
 /** out += scale·(a ∘ b) */
 export function addTimes(out: usize, scale: f64, a: usize, b: usize, width: i32): void {
   const scales = f64x2.splat(scale);
-  for (let i: usize = 0, end = <usize>width << 3; i < end; i += 16) {
+  for (let i: usize = 0, end = (<usize>width) << 3; i < end; i += 16) {
     v128.store(out + i, madd(v128.load(out + i), scales, f64x2.mul(v128.load(a + i), v128.load(b + i))));
   }
 }
 
 /** out = a / b */
 export function divide(out: usize, a: usize, b: usize, width: i32): void {
-  for (let i: usize = 0, end = <usize>width << 3; i < end; i += 16) {
+  for (let i: usize = 0, end = (<usize>width) << 3; i < end; i += 16) {
     v128.store(out + i, f64x2.div(v128.load(a + i), v128.load(b + i)));
   }
 }
 
 export function fill(out: usize, value: f64, width: i32): void {
   const values = f64x2.splat(value);
-  for (let i: usize = 0, end = <usize>width << 3; i < end; i += 16) v128.store(out + i, values);
+  for (let i: usize = 0, end = (<usize>width) << 3; i < end; i += 16) v128.store(out + i, values);
 }
 
 /** Each row of `out` is that of `tile` times `factors`. */
