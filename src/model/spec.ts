@@ -33,3 +33,31 @@ export interface ModelSpec {
   readonly nodes?: Readonly<Record<string, string>>;
   readonly bounds?: { readonly sigma?: Bounds; readonly pi?: Bounds; readonly beta?: Bounds };
 }
+
+export const METHODS = ['mpec'] as const;
+export const FORMULATIONS = ['compact'] as const;
+export const SOLVERS = ['ipopt'] as const;
+export const MAX_THREADS = 256;
+
+export interface SolverOptions {
+  /** On the solver's scaled optimality error. */
+  readonly tolerance?: number;
+  readonly maxIterations?: number;
+  readonly maxSeconds?: number;
+  /** Default: `exact`. */
+  readonly hessian?: 'exact' | 'limited-memory';
+  /** Ipopt's own options, which override those above. */
+  readonly ipopt?: Readonly<Record<string, string | number>>;
+}
+
+/** The model, and how to estimate it: all that a spec file can say. */
+export interface EstimationSpec extends ModelSpec {
+  /** GMM steps; 0 evaluates at the starting values. Default: 2. */
+  readonly steps?: number;
+  readonly method?: (typeof METHODS)[number];
+  readonly formulation?: (typeof FORMULATIONS)[number];
+  readonly solver?: (typeof SOLVERS)[number];
+  /** Default: all cores. */
+  readonly threads?: number;
+  readonly solverOptions?: SolverOptions;
+}

@@ -1,0 +1,23 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { Command } from 'commander';
+import { addEstimateCommand } from './commands/estimate.js';
+import { reportFailure, watchOutput } from './exit.js';
+
+const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
+const { version } = JSON.parse(manifest) as { version: string };
+
+const program = new Command('blp')
+  .description('Estimate random-coefficient logit (BLP) demand.')
+  .version(version)
+  .showHelpAfterError('Add --help for the usage.')
+  .addHelpText('afterAll', '\nExit codes: 0 converged, 1 not converged, 2 bad input or usage.')
+  .exitOverride();
+addEstimateCommand(program);
+
+watchOutput();
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = reportFailure(error);
+}

@@ -1,0 +1,12 @@
+import type { Progress } from '../estimation/result.js';
+import { formatError, formatNumber } from './format.js';
+
+export function progressLine({ step, iteration, objective, infeasibility, optimality }: Progress): string {
+  return [
+    `step ${step}`,
+    `iteration ${String(iteration).padStart(3)}`,
+    `objective ${formatNumber(objective, 10).padStart(15)}`,
+    `infeasibility ${formatError(infeasibility).padStart(7)}`,
+    `optimality ${formatError(optimality).padStart(7)}`,
+  ].join('  ');
+}

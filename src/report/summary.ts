@@ -1,0 +1,98 @@
+import { count } from '../data/wording.js';
+import type { EstimationResult, Status } from '../estimation/result.js';
+import { alignColumns, field, formatError, formatNumber, printable } from './format.js';
+
+const INDENT = 18;
+
+const EXPLANATIONS: Readonly<Record<Status, string>> = {
+  optimal: 'The share residual and the reduced gradient passed their checks.',
+  evaluated: 'Sigma and pi are the starting values, since steps is 0.',
+  unverified:
+    'The solver claimed an optimum that the checks do not confirm. Try a smaller solverOptions.tolerance, or other starting values.',
+  'not-a-minimum':
+    'The gradient vanishes here, but the objective curves downward. Try other starting values, away from zero.',
+  infeasible: 'The solver could not match the observed shares. Try smaller starting values.',
+  unbounded: 'The parameters grew without limit. Try other starting values, or bounds.',
+  'iteration-limit':
+    'The solver ran out of iterations. Raise solverOptions.maxIterations, or try other starting values.',
+  'time-limit': 'The solver ran out of time. Raise solverOptions.maxSeconds.',
+  stopped: 'The onIteration callback stopped the run.',
+  'invalid-number': 'The model gave a number that is not finite. Rescale the data, or try smaller starting values.',
+  stalled: 'The solver could make no more progress. Try other starting values.',
+};
+
+const GROUPS = [
+  ['beta', 'Beta: mean tastes'],
+  ['sigma', 'Sigma: unobserved tastes'],
+  ['pi', 'Pi: tastes by demographics'],
+] as const;
+
+/** Stands above and below the table of a run that gave no estimates. */
+function banner({ converged, status }: EstimationResult): string[] {
+  if (status === 'evaluated') return ['*** EVALUATED AT THE STARTING VALUES: nothing was searched. ***'];
+  return converged ? [] : [`*** NOT CONVERGED (${status}): these numbers are not estimates. ***`];
+}
+
+function overview(result: EstimationResult): string[] {
+  const { sizes, status, checks } = result;
+  const parameters = GROUPS.reduce((total, [kind]) => total + Object.keys(result[kind]).length, 0);
+  const data = `${count(sizes.rows, 'row')} in ${count(sizes.markets, 'market')}`;
+  const method = `${result.method} (${result.formulation}) on ${result.solver}`;
+  const steps = status === 'evaluated' ? '' : `${count(result.steps.length, 'GMM step')}, `;
+  return [
+    ['Status', `${result.converged ? `converged (${status})` : status}. ${EXPLANATIONS[status]}`],
+    ['Objective', formatNumber(result.objective, 10)],
+    ['Share residual', formatError(checks.shareResidual)],
+    ['Reduced gradient', formatError(checks.reducedGradient)],
+    ['Size', `${data}, ${count(sizes.moments, 'moment')}, ${count(parameters, 'parameter')}`],
+    ['Method', `${method}, ${steps}${count(result.iterations, 'iteration')}, ${result.seconds.toFixed(2)} s`],
+  ].flatMap(([heading, text]) => field(heading, text, INDENT));
+}
+
+function parameterTable(result: EstimationResult): string[] {
+  const rows = [['', result.converged ? 'Estimate' : 'Value', 'Robust SE', '']];
+  for (const [kind, title] of GROUPS) {
+    const entries = Object.entries(result[kind]);
+    if (entries.length > 0) rows.push([title]);
+    for (const [label, value] of entries) {
+      const note = result.checks.parametersOnBounds.includes(`${kind}[${label}]`) ? 'on a bound' : '';
+      rows.push([`  ${printable(label)}`, formatNumber(value), formatNumber(result.standardErrors[kind][label]), note]);
+    }
+  }
+  return alignColumns(rows);
+}
+
+/** Shortens a run of three or more consecutively numbered names to its ends. */
+function listRuns(names: readonly string[]): string {
+  const runs: string[][] = [];
+  for (const name of names) {
+    const run = runs.at(-1);
+    const successor = run?.at(-1)?.replace(/\d+$/, (digits) => String(Number(digits) + 1));
+    if (run && name === successor) run.push(name);
+    else runs.push([name]);
+  }
+  return runs.map((run) => (run.length > 2 ? `${run[0]} to ${run.at(-1)}` : run.join(', '))).join(', ') || 'none';
+}
+
+function notes({ checks, endogenous, instruments, warnings, status }: EstimationResult): string[] {
+  const fields = [
+    ['Endogenous', listRuns(endogenous)],
+    ['Instruments', listRuns(instruments)],
+  ];
+  if (checks.parametersOnBounds.length > 0) {
+    fields.push(['On a bound', `${checks.parametersOnBounds.join(', ')}. The standard errors ignore the bounds.`]);
+  }
+  if (!checks.hessianPositiveDefinite) {
+    const meaning = status === 'optimal' ? ' Some parameters may not be identified.' : '';
+    fields.push(['Curvature', `The reduced Hessian is not positive definite.${meaning}`]);
+  }
+  fields.push(...warnings.map((warning) => ['Warning', warning]));
+  return fields.flatMap(([heading, text]) => field(heading, text, INDENT));
+}
+
+export function summarise(result: EstimationResult): string {
+  return [banner(result), overview(result), parameterTable(result), notes(result), banner(result)]
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.join('\n'))
+    .join('\n\n');
+}
