@@ -5,8 +5,9 @@ import { quote } from './wording.js';
 
 /** The first row that is NaN or infinite, or −1. */
 export function firstNonFinite(values: Float64Array): number {
-  for (let row = 0; row < values.length; row++) if (values[row] - values[row] !== 0) return row;
-  return -1;
+  // The native search is fast even in a cold process.
+  if (!values.includes(NaN) && !values.includes(Infinity) && !values.includes(-Infinity)) return -1;
+  return values.findIndex((value) => !Number.isFinite(value));
 }
 
 /** A table as a model reads it: columns answer to their roles, and every value that is read is checked. */

@@ -77,7 +77,7 @@ test.each([
 ])('refusal %#', (formula, message) => expect(() => design(formula)).toThrow(message));
 
 test('the longest formulas do not overflow the stack', () => {
-  expect(labels(`x${'+x'.repeat(1999)}`)).toBe('1 x');
+  expect(() => design(`x${'+x'.repeat(1999)}`)).toThrow('more than 1000 terms');
   expect(design(`I(x${'+x'.repeat(1998)})`)[1].values[0]).toBe(1999);
 });
 
