@@ -22,18 +22,25 @@ const chosenFiles = {
 };
 /** The bridge defines the first two's functions itself, in place of Fortran. Nothing uses the third. */
 const omittedFiles = ['IpBlas.cpp', 'IpLapack.cpp', 'IpGenAugSystemSolver.cpp'];
+/** Only these are compiled for speed. The rest are compiled for size, since a cold process compiles what it calls. */
+const loopFiles = ['LinAlg/IpDenseVector.cpp', 'LinAlg/IpExpansionMatrix.cpp'];
 const UNITY_UNITS = 4;
 
 const targetFlags = ['-fwasm-exceptions', '-msimd128'];
 const commonFlags = [...targetFlags, '-DNDEBUG', '-DHAVE_CONFIG_H', '-DIPOPT_BUILD', '-include', 'config.h'];
-// The engine compiles each function on its first call, so in a cold process Ipopt's size counts for more than its speed.
-const ipoptFlags = ['-Oz', '-std=c++11', '-w', '-Wno-reserved-user-defined-literal'];
+const ipoptFlags = ['-std=c++11', '-w', '-Wno-reserved-user-defined-literal'];
 const bridgeFlags = ['-O3', '-std=c++17', '-Wall', '-Wno-reserved-user-defined-literal'];
 // No JavaScript is generated: src/solvers/ipopt supplies the imports.
 const linkFlags = [
   ...['-Os', '--no-entry', '-sSTANDALONE_WASM', '-sERROR_ON_UNDEFINED_SYMBOLS=0', '-sWARN_ON_UNDEFINED_SYMBOLS=0'],
   ...['-sALLOW_MEMORY_GROWTH', '-sINITIAL_MEMORY=16MB', '-sMAXIMUM_MEMORY=4GB', '-sTOTAL_STACK=1MB'],
 ];
+
+function unityUnit(name, files, optimisation) {
+  const path = inBuild('ipopt', `${name}.cpp`);
+  writeFileSync(path, files.map((file) => `#include <${file}>\n`).join(''));
+  return { name, path, flags: [optimisation, ...ipoptFlags] };
+}
 
 /** Ipopt's files joined into a few units, so that its headers are parsed only a few times. */
 function ipoptUnits() {
@@ -46,14 +53,10 @@ function ipoptUnits() {
     ),
     ...Object.entries(chosenFiles).flatMap(([folder, names]) => names.map((name) => `${folder}/Ip${name}.cpp`)),
   ];
-  const size = Math.ceil(files.length / UNITY_UNITS);
-  return Array.from({ length: UNITY_UNITS }, (_, k) => {
-    const name = `ipopt-${k + 1}`;
-    const path = inBuild('ipopt', `${name}.cpp`);
-    const lines = files.slice(k * size, (k + 1) * size).map((file) => `#include <${file}>\n`);
-    writeFileSync(path, lines.join(''));
-    return { name, path, flags: ipoptFlags };
-  });
+  const rest = files.filter((file) => !loopFiles.includes(file));
+  const size = Math.ceil(rest.length / UNITY_UNITS);
+  const part = (k) => unityUnit(`ipopt-${k + 1}`, rest.slice(k * size, (k + 1) * size), '-Oz');
+  return [...Array.from({ length: UNITY_UNITS }, (_, k) => part(k)), unityUnit('ipopt-loops', loopFiles, '-O2')];
 }
 
 function bridgeUnits() {
