@@ -14,9 +14,12 @@ const THRESHOLDS = [
   { candidate: 0.3, waiting: 1e-2, border: 1e-6 },
   { candidate: 0.45, waiting: 0.1, border: 1e-4 },
 ];
+const LOOSEST_THRESHOLD = 1e-14;
+/** Delays may double the storage, and add this many doubles, before pivoting gives way instead. */
+const FREE_GROWTH = 500_000;
 const MOST_REFINEMENTS = 10;
+const FACTORED = 0;
 const FACTOR_FULL = 1;
-const STACK_FULL = 2;
 const SPARE_DOUBLES = 4096;
 
 /** The numeric phase: it owns the arena, and drives the kernels of wasm/kernels/ldl. */
@@ -43,6 +46,9 @@ export class Multifrontal implements Ldl {
   private original?: Float64Array;
   private originalIsCurrent = false;
   private strictness = 0;
+  /** The threshold in force, which is lowered when delays would take the storage past `budget`. */
+  private waiting = THRESHOLDS[0].waiting;
+  private readonly budget: number;
   private state: 'analysed' | 'factored' | 'not finite' | 'released' = 'analysed';
 
   constructor(
@@ -67,6 +73,7 @@ export class Multifrontal implements Ldl {
     this.headroom = layout.listSize + Math.min(Math.ceil(layout.matrixSize / 4), 16 * size) + SPARE_DOUBLES;
     this.storage = arena.floats(this.headroom + layout.matrixSize);
     this.stack = arena.floats(2 * layout.stackSize + SPARE_DOUBLES);
+    this.budget = 2 * this.storedDoubles + FREE_GROWTH;
   }
 
   get storedDoubles(): number {
@@ -76,10 +83,9 @@ export class Multifrontal implements Ldl {
   factor(values: Float64Array): Inertia {
     this.check(values, this.layout.slots.length);
     const { kernels, scales, size } = this;
-    const { candidate, waiting, border } = THRESHOLDS[this.strictness];
-    kernels.ldlUseThresholds(candidate, waiting, border);
     this.state = 'analysed';
     this.originalIsCurrent = false;
+    const { candidate, border } = THRESHOLDS[this.strictness];
     for (;;) {
       const matrix = this.storage.subarray(this.headroom);
       if (!this.assemble(values, matrix)) {
@@ -87,6 +93,7 @@ export class Multifrontal implements Ldl {
         return { positive: 0, negative: 0, zero: size };
       }
       kernels.ldlEquilibrate(matrix.byteOffset, scales.byteOffset, this.trial.byteOffset, this.work.byteOffset);
+      kernels.ldlUseThresholds(candidate, this.waiting, Math.min(border, this.waiting));
       this.pivots.fill(0);
       this.signCounts.fill(0);
       const outcome = kernels.ldlFactor(
@@ -97,10 +104,15 @@ export class Multifrontal implements Ldl {
         this.stack.byteOffset,
         this.stack.length,
       );
-      if (outcome === FACTOR_FULL) this.reallocate(3 * this.headroom, this.stack.length);
-      else if (outcome === STACK_FULL) this.reallocate(this.headroom, 3 * this.stack.length);
-      else break;
+      if (outcome === FACTORED) break;
+      const headroom = this.headroom * (outcome === FACTOR_FULL ? 2 : 1);
+      const stackSize = this.stack.length * (outcome === FACTOR_FULL ? 1 : 3);
+      const affordable = headroom + this.layout.matrixSize + stackSize <= this.budget;
+      if (affordable || this.waiting < 10 * LOOSEST_THRESHOLD) this.reallocate(headroom, stackSize);
+      else this.waiting /= 100;
     }
+    // Delays that even the loosest threshold could not avoid are no reason to keep it.
+    if (this.waiting < 10 * LOOSEST_THRESHOLD) this.waiting = THRESHOLDS[this.strictness].waiting;
     this.state = 'factored';
     const [positive, negative] = this.signCounts;
     return { positive, negative, zero: size - positive - negative };
@@ -139,6 +151,7 @@ export class Multifrontal implements Ldl {
   tightenPivoting(): boolean {
     if (this.strictness === THRESHOLDS.length - 1) return false;
     this.strictness++;
+    this.waiting = THRESHOLDS[this.strictness].waiting;
     return true;
   }
 

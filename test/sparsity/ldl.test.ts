@@ -177,6 +177,16 @@ describe('hard values', () => {
     expect(steps).toBe(2);
   });
 
+  test.each([1e6, 1e9])('pivoting gives way before delays swamp a lifted program with a Hessian of %d', (hessian) => {
+    const matrix = liftedKkt(new Random(1), { markets: 8, products: 16, draws: 16, hessian });
+    const ldl = analyse(matrix.size, matrix.pattern, matrix.blocks);
+    const planned = ldl.storedDoubles;
+    while (ldl.tightenPivoting());
+    expect(ldl.factor(matrix.values).zero).toBe(0);
+    expect(ldl.storedDoubles).toBeLessThan(2 * planned + 500_000);
+    expect(ldl.solveRefined(matrix.values, new Float64Array(matrix.size).fill(1))).toBeLessThan(1e-12);
+  });
+
   test('blocks that are all singular are delayed into the border, which makes room', () => {
     const random = new Random(1);
     const blocks = Int32Array.from({ length: 603 }, (_, row) => (row < 3 ? -1 : row));

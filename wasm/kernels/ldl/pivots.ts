@@ -17,6 +17,8 @@ import { gather, larger, scatter, swap } from './vectors';
 
 /** An entry is rounding noise if it is this small beside the updates that its row and column have had. */
 const NOISE: f64 = 2e-14;
+/** A pivot's own noise reaches later rows times l². That bound compounds far too fast, so it is capped. */
+const MOST_AMPLIFICATION: f64 = 100;
 
 // A pivot must reach these fractions of its column's entries: in rows that could be pivots instead, in rows that
 // wait for a later front, and in the border.
@@ -156,6 +158,7 @@ function appendColumn(w: usize, a: f64, other: usize, b: f64, paired: f64): void
   const toL = panelL + ((<usize>owed) << 5);
   const toW = panelW + ((<usize>owed) << 5);
   const whole = multipliers;
+  const inherited = f64x2.splat(min(get(sums, k), 1));
   for (let i = k & ~3, last = padded(end); i < last; i += 2) {
     const own = v128.load(at(w, i));
     const partner = f64x2.mul(v128.load(at(other, i)), f64x2.splat(paired));
@@ -164,7 +167,8 @@ function appendColumn(w: usize, a: f64, other: usize, b: f64, paired: f64): void
     v128.store(toL + offset, l);
     v128.store(toW + offset, own);
     v128.store(at(whole, i), l);
-    const update = f64x2.mul(f64x2.abs(l), f64x2.add(f64x2.abs(own), f64x2.abs(partner)));
+    const carried = f64x2.mul(f64x2.pmin(f64x2.abs(l), f64x2.splat(MOST_AMPLIFICATION)), inherited);
+    const update = f64x2.mul(f64x2.abs(l), f64x2.add(f64x2.add(f64x2.abs(own), f64x2.abs(partner)), carried));
     v128.store(at(sums, i), f64x2.add(v128.load(at(sums, i)), update));
   }
   copy(at(columnOf(front, end, k), k), at(whole, k), end - k);
