@@ -24,7 +24,7 @@ function importRules(layer, allowNode) {
   const above = layers.slice(0, layers.indexOf(layer));
   const patterns = [
     {
-      regex: `^(\\.\\./)+(${[...above.map((name) => `${name}/`), 'index\\.js', 'nlp\\.js'].join('|')})`,
+      regex: `^(\\.\\./)+(${[...above.map((name) => `${name}/`), 'index\\.js'].join('|')})`,
       message: `Imports point down the layers: ${layers.join(' > ')}.`,
     },
   ];

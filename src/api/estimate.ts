@@ -10,6 +10,5 @@ export async function estimate(spec: Spec): Promise<Fit> {
   checkSpec(spec);
   const problem = buildProblem(spec);
   const result = await estimateProblem(problem, settingsOf(spec));
-  const warnings = [...new Set([...problem.warnings, ...result.warnings])];
-  return toFit({ ...result, warnings, seconds: (performance.now() - started) / 1000 });
+  return toFit({ ...result, seconds: (performance.now() - started) / 1000 });
 }

@@ -1,7 +1,7 @@
 // The functions that Ipopt calls, as wasm/ipopt/host.hpp declares them. Callbacks get views of Ipopt's own memory.
 import { ComputationError } from '../../base/errors.js';
 import { analyse, type Ldl } from '../../sparsity/ldl.js';
-import type { Nlp } from '../../solvers/nlp.js';
+import type { Nlp } from '../nlp.js';
 import type { Solution, SolveOptions } from '../solution.js';
 import type { Host, IpoptInstance } from './instance.js';
 import { timeLimitSeconds } from './options.js';

@@ -1,5 +1,5 @@
 import { InputError } from '../../base/errors.js';
-import type { Nlp } from '../../solvers/nlp.js';
+import type { Nlp } from '../nlp.js';
 import type { SolveOptions } from '../solution.js';
 import type { IpoptInstance } from './instance.js';
 

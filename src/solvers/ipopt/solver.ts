@@ -1,5 +1,5 @@
 import { ComputationError, InputError } from '../../base/errors.js';
-import type { Nlp } from '../../solvers/nlp.js';
+import type { Nlp } from '../nlp.js';
 import type { Solution, SolveOptions, Solver, SolverStatus } from '../solution.js';
 import { linearSolverHost, programHost, reportingHost, type Progress } from './host.js';
 import { InstancePool, type IpoptInstance } from './instance.js';

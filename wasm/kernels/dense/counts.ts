@@ -9,6 +9,11 @@ export function count<N>(): i32 {
   return <i32>alignof<N>() + 1;
 }
 
+/** How many of the remaining rows the next block takes. Five go as 3 + 2: a lone row leaves the multipliers idle. */
+export function blockHeight(remaining: i32): i32 {
+  return remaining === 5 ? 3 : min(remaining, 4);
+}
+
 /** sum + a·b */
 export function madd(sum: v128, a: v128, b: v128): v128 {
   return f64x2.add(sum, f64x2.mul(a, b));

@@ -1,5 +1,5 @@
 import { at, clear } from '../memory';
-import { count, Four, madd, One, Three, Two } from './counts';
+import { blockHeight, count, Four, madd, One, Three, Two } from './counts';
 
 const DEPTH_BLOCK = 128;
 const ROW_BLOCK = 64;
@@ -96,8 +96,7 @@ function panel(
   const wide = width & ~3;
   for (let j = wide; j < width; j++) column(at(c, j), cRow, a, aRow, aColumn, at(b, j), bRow, height, depth, scale);
   while (wide > 0 && height > 0) {
-    // Five rows go as 3 + 2: a lone row leaves the multipliers idle.
-    const rows = height === 5 ? 3 : min(height, 4);
+    const rows = blockHeight(height);
     if (rows === 4) strip<Four>(c, cRow, a, aRow, aColumn, b, bRow, wide, depth, scale);
     else if (rows === 3) strip<Three>(c, cRow, a, aRow, aColumn, b, bRow, wide, depth, scale);
     else if (rows === 2) strip<Two>(c, cRow, a, aRow, aColumn, b, bRow, wide, depth, scale);

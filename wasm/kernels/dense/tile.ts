@@ -2,7 +2,7 @@
 // reached by immediate offsets, and is no power of two, so that rows do not compete for the same cache sets.
 // Every `width` here is a multiple of 4.
 import { at, take } from '../memory';
-import { count, madd, One, Three, total, Two } from './counts';
+import { blockHeight, count, Four, madd, One, Three, total, Two } from './counts';
 
 export const TILE_DRAWS = 168;
 const ROW: usize = TILE_DRAWS * 8;
@@ -15,62 +15,64 @@ export function row(tile: usize, index: i32): usize {
   return tile + <usize>index * ROW;
 }
 
-function accumulate(target: usize, lanes: v128): void {
-  store<f64>(target, load<f64>(target) + total(lanes));
+function accumulate<N>(target: usize, first: v128, second: v128): void {
+  if (count<N>() === 1) {
+    store<f64>(target, load<f64>(target) + total(first));
+    return;
+  }
+  const totals = f64x2.add(i64x2.shuffle(first, second, 0, 2), i64x2.shuffle(first, second, 1, 3));
+  v128.store(target, f64x2.add(v128.load(target), totals));
 }
 
-/** The dot products of M rows of A with N rows of B, in registers. C's strides are in bytes. */
+/**
+ * The dot products of M ≤ 4 rows of A with N ≤ 2 rows of B. V8 issues all of a loop's loads first, so 4 × 2 is the
+ * largest block that stays within its 15 vector registers. C's stride is in bytes.
+ */
 // prettier-ignore
-function block<M, N>(c: usize, cA: usize, cB: usize, a: usize, b: usize, width: i32): void {
-  let s00 = f64x2.splat(0), s01 = s00, s02 = s00, s10 = s00, s11 = s00, s12 = s00, s20 = s00, s21 = s00, s22 = s00;
+function block<M, N>(c: usize, cRow: usize, a: usize, b: usize, width: i32): void {
+  let s0 = f64x2.splat(0), t0 = s0, s1 = s0, t1 = s0, s2 = s0, t2 = s0, s3 = s0, t3 = s0;
   const end = at(a, width);
   do {
-    const b0 = v128.load(b);
-    const b1 = count<N>() > 1 ? v128.load(b, ROW) : b0;
-    const b2 = count<N>() > 2 ? v128.load(b, 2 * ROW) : b0;
+    const first = v128.load(b);
+    const second = count<N>() > 1 ? v128.load(b, ROW) : first;
     let left = v128.load(a);
-    s00 = madd(s00, left, b0); s01 = madd(s01, left, b1); s02 = madd(s02, left, b2);
-    if (count<M>() > 1) {
-      left = v128.load(a, ROW);
-      s10 = madd(s10, left, b0); s11 = madd(s11, left, b1); s12 = madd(s12, left, b2);
-    }
-    if (count<M>() > 2) {
-      left = v128.load(a, 2 * ROW);
-      s20 = madd(s20, left, b0); s21 = madd(s21, left, b1); s22 = madd(s22, left, b2);
-    }
+    s0 = madd(s0, left, first); t0 = madd(t0, left, second);
+    if (count<M>() > 1) { left = v128.load(a, ROW); s1 = madd(s1, left, first); t1 = madd(t1, left, second); }
+    if (count<M>() > 2) { left = v128.load(a, 2 * ROW); s2 = madd(s2, left, first); t2 = madd(t2, left, second); }
+    if (count<M>() > 3) { left = v128.load(a, 3 * ROW); s3 = madd(s3, left, first); t3 = madd(t3, left, second); }
     a += 16; b += 16;
   } while (a < end);
-  storeRow<N>(c, cB, s00, s01, s02);
-  if (count<M>() > 1) storeRow<N>(c + cA, cB, s10, s11, s12);
-  if (count<M>() > 2) storeRow<N>(c + 2 * cA, cB, s20, s21, s22);
-}
-
-function storeRow<N>(c: usize, step: usize, first: v128, second: v128, third: v128): void {
-  accumulate(c, first);
-  if (count<N>() > 1) accumulate(c + step, second);
-  if (count<N>() > 2) accumulate(c + 2 * step, third);
+  accumulate<N>(c, s0, t0);
+  if (count<M>() > 1) accumulate<N>(c + cRow, s1, t1);
+  if (count<M>() > 2) accumulate<N>(c + 2 * cRow, s2, t2);
+  if (count<M>() > 3) accumulate<N>(c + 3 * cRow, s3, t3);
 }
 
 function blockRow<M>(c: usize, cRow: usize, a: usize, b: usize, bRows: i32, width: i32): void {
-  for (; bRows >= 3; bRows -= 3, c += 24, b += 3 * ROW) block<M, Three>(c, cRow, 8, a, b, width);
-  if (bRows === 2) block<M, Two>(c, cRow, 8, a, b, width);
-  if (bRows === 1) block<M, One>(c, cRow, 8, a, b, width);
+  for (; bRows >= 2; bRows -= 2, c += 16, b += 2 * ROW) block<M, Two>(c, cRow, a, b, width);
+  if (bRows === 1) block<M, One>(c, cRow, a, b, width);
 }
 
-function rowsAgainst(c: usize, cRow: i32, a: usize, aRows: i32, b: usize, bRows: i32, width: i32): void {
-  if (aRows >= 3) blockRow<Three>(c, cRow << 3, a, b, bRows, width);
+function nextRows(c: usize, cRow: i32, a: usize, aRows: i32, b: usize, bRows: i32, width: i32): void {
+  if (aRows === 4) blockRow<Four>(c, cRow << 3, a, b, bRows, width);
+  else if (aRows === 3) blockRow<Three>(c, cRow << 3, a, b, bRows, width);
   else if (aRows === 2) blockRow<Two>(c, cRow << 3, a, b, bRows, width);
   else blockRow<One>(c, cRow << 3, a, b, bRows, width);
 }
 
 /** C += A·B′: sums over the draws. */
 export function addProducts(c: usize, cRow: i32, a: usize, aRows: i32, b: usize, bRows: i32, width: i32): void {
-  for (let i = 0; i < aRows; i += 3) rowsAgainst(at(c, i * cRow), cRow, row(a, i), aRows - i, b, bRows, width);
+  for (let i = 0; i < aRows; i += blockHeight(aRows - i)) {
+    nextRows(at(c, i * cRow), cRow, row(a, i), blockHeight(aRows - i), b, bRows, width);
+  }
 }
 
 /** The lower triangle of C += A·B′. Entries above the diagonal are left meaningless. */
 export function addLowerProducts(c: usize, cRow: i32, a: usize, b: usize, rows: i32, width: i32): void {
-  for (let i = 0; i < rows; i += 3) rowsAgainst(at(c, i * cRow), cRow, row(a, i), rows - i, b, min(rows, i + 3), width);
+  for (let i = 0; i < rows; i += blockHeight(rows - i)) {
+    const height = blockHeight(rows - i);
+    nextRows(at(c, i * cRow), cRow, row(a, i), height, b, i + height, width);
+  }
 }
 
 /** out = a ∘ b */

@@ -1,0 +1,85 @@
+import { InputError } from '../../base/errors.js';
+import { findLabel, type DesignColumn } from '../../data/formula/design.js';
+import type { Frame } from '../../data/frame.js';
+import { listNames, quote } from '../../data/wording.js';
+import type { Bounds } from '../spec.js';
+import type { LinearEquation } from '../problem.js';
+import { buildAbsorber } from './absorb.js';
+import { resolveBounds } from './bounds.js';
+import { gather } from './groups.js';
+import { norm, orthonormalise, type Orthonormal } from './orthonormal.js';
+
+/** Absorbing an effect leaves rounding error of up to this fraction of a column's length. */
+const ROUNDING = 1e-12;
+
+/** A linear equation as the spec gives it, in the table's order of rows. */
+export interface EquationParts {
+  /** The parameters' name, such as `beta`. */
+  readonly kind: string;
+  readonly regressors: readonly DesignColumn[];
+  /** The regressors that instrument themselves. */
+  readonly exogenous: readonly DesignColumn[];
+  /** The columns that hold the excluded instruments. */
+  readonly excluded: readonly string[];
+  readonly effects: readonly string[];
+  readonly bounds: Bounds | undefined;
+}
+
+interface Variable {
+  readonly name: string;
+  readonly given: Float64Array;
+  readonly within: Float64Array;
+}
+
+/** Q and R of the variables less the effects. Refuses collinear variables by name. */
+function factorise(
+  variables: readonly Variable[],
+  noun: string,
+  effects: readonly string[],
+  source: string,
+): Orthonormal {
+  const lengths = variables.map(({ given }) => norm(given));
+  const huge = lengths.indexOf(Infinity);
+  if (huge >= 0)
+    throw new InputError(`${source}: the ${noun} ${quote(variables[huge].name)} is too large to square. Rescale it.`);
+  const result = orthonormalise(
+    variables.map(({ within }) => within),
+    lengths.map((length) => ROUNDING * length),
+  );
+  if ('basis' in result) return result;
+  const subject = `${source}: the ${noun} ${quote(variables[result.column].name)}`;
+  if (lengths[result.column] === 0) throw new InputError(`${subject} is zero in every row. Remove it.`);
+  if (result.on.length === 0) {
+    throw new InputError(
+      `${subject} does not vary within ${listNames(effects)}, so the absorbed effect removes it. Leave it out.`,
+    );
+  }
+  const others = listNames(result.on.map((index) => variables[index].name));
+  const absorbed = effects.length > 0 ? `, once ${listNames(effects)} is absorbed` : '';
+  throw new InputError(`${subject} is collinear with ${others}${absorbed}. Remove one of them.`);
+}
+
+export function buildEquation(parts: EquationParts, frame: Frame, inputRows: Int32Array): LinearEquation {
+  const { effects } = parts;
+  const absorb = buildAbsorber(effects, frame, inputRows);
+  const inOrder = inputRows.every((row, index) => row === index);
+  const toVariable = (name: string, values: Float64Array): Variable => {
+    const given = inOrder ? values.slice() : gather(values, inputRows);
+    return { name, given, within: absorb(given) };
+  };
+  const regressors = parts.regressors.map(({ label, values }) => toVariable(label, values));
+  const instruments = [
+    ...regressors.filter((_, index) => parts.exogenous.includes(parts.regressors[index])),
+    ...parts.excluded.map((name) => toVariable(name, frame.numbers(name))),
+  ];
+  factorise(regressors, 'regressor', effects, frame.table.source);
+  const names = regressors.map(({ name }) => name);
+  return {
+    regressors: { names, columns: regressors.map(({ given }) => given) },
+    within: regressors.map(({ within }) => within),
+    ...resolveBounds(parts.kind, parts.bounds, names, (label) => findLabel(names, label)),
+    instrumentNames: instruments.map(({ name }) => name),
+    ...factorise(instruments, 'instrument', effects, frame.table.source),
+    absorb,
+  };
+}

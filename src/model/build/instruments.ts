@@ -1,0 +1,84 @@
+import { InputError } from '../../base/errors.js';
+import type { DesignColumn } from '../../data/formula/design.js';
+import type { Frame } from '../../data/frame.js';
+import { count, listNames, quote, suggest } from '../../data/wording.js';
+import type { ModelSpec } from '../spec.js';
+import type { EquationParts } from './equation.js';
+
+const PREFIX = 'demand_instruments';
+
+/** The endogenous columns that the model's terms use, by the table's names. */
+export function endogenousColumns(
+  spec: ModelSpec,
+  products: Frame,
+  terms: readonly DesignColumn[],
+  warnings: string[],
+): string[] {
+  const used = new Set(terms.flatMap(({ uses }) => uses));
+  const named = [...new Set((spec.endogenous ?? ['prices']).map((name) => products.resolve(name)))];
+  for (const name of named.filter((column) => !used.has(column))) {
+    if (!spec.endogenous) {
+      warnings.push(
+        'No term uses "prices", so every term is treated as exogenous. Set "endogenous" to say otherwise, or to [] to confirm it.',
+      );
+    } else if (products.has(name)) {
+      warnings.push(`The endogenous column ${quote(name)} is in no term of the model.`);
+    } else {
+      throw new InputError(
+        `endogenous: ${products.table.source} has no column ${quote(name)}. ${suggest(name, products.names())}`,
+      );
+    }
+  }
+  return named.filter((name) => used.has(name));
+}
+
+function defaultInstruments(products: Frame, warnings: string[]): string[] {
+  const suffix = (name: string): number => Number(name.slice(PREFIX.length));
+  const found = products.names().filter((name) => name.startsWith(PREFIX));
+  if (found.every((name) => !Number.isNaN(suffix(name)))) found.sort((a, b) => suffix(a) - suffix(b));
+  const names = [...new Set(found.map((name) => products.resolve(name)))];
+  const missed = products.table.columnNames.filter((name) => /^demand.?instr/i.test(name) && !names.includes(name));
+  if (missed.length > 0) {
+    warnings.push(
+      `Not used as instruments: ${listNames(missed)}. Start their names with ${PREFIX}, or set "instruments".`,
+    );
+  }
+  return names;
+}
+
+export function excludedInstruments(
+  spec: ModelSpec,
+  products: Frame,
+  endogenous: readonly string[],
+  warnings: string[],
+): string[] {
+  const names = spec.instruments?.map((name) => products.resolve(name)) ?? defaultInstruments(products, warnings);
+  for (const name of names) {
+    if (!products.has(name)) {
+      throw new InputError(
+        `instruments: ${products.table.source} has no column ${quote(name)}. ${suggest(name, products.names())}`,
+      );
+    }
+    if (endogenous.includes(name)) {
+      throw new InputError(
+        `${quote(name)} is endogenous, so it cannot be an instrument. Take it out of "instruments", or set "endogenous" without it.`,
+      );
+    }
+  }
+  return names;
+}
+
+/** The order condition: at least as many moments as parameters. */
+export function checkMomentCount({ regressors, exogenous, excluded }: EquationParts, tasteCount: number): void {
+  const moments = exogenous.length + excluded.length;
+  const parameters = regressors.length + tasteCount;
+  if (parameters === 0)
+    throw new InputError('The model has no parameters. Add a term to the linear or the random formula.');
+  if (moments >= parameters) return;
+  throw new InputError(
+    `The model has ${count(moments, 'moment')} but ${count(parameters, 'parameter')}, so it is not identified. ` +
+      `The moments are ${count(exogenous.length, 'exogenous regressor')} and ${count(excluded.length, 'excluded instrument')}; ` +
+      `the parameters are ${regressors.length} in beta and ${tasteCount} in sigma and pi. Free fewer parameters, or add ` +
+      `instruments: name their columns ${PREFIX}0, ${PREFIX}1, … or list them under "instruments".`,
+  );
+}

@@ -1,0 +1,77 @@
+/** A = QR, with Q by columns and R by rows. */
+export interface Orthonormal {
+  readonly basis: Float64Array[];
+  readonly triangle: Float64Array[];
+}
+
+/** The first column that is a combination of earlier ones, and those. There are none if it is zero. */
+export interface Dependence {
+  readonly column: number;
+  readonly on: readonly number[];
+}
+
+/** A column is dependent if less than this fraction of its length is new. */
+const RANK_TOLERANCE = 1e-10;
+
+function dot(left: Float64Array, right: Float64Array): number {
+  let total = 0;
+  for (let row = 0; row < left.length; row++) total += left[row] * right[row];
+  return total;
+}
+
+export function norm(column: Float64Array): number {
+  return Math.sqrt(dot(column, column));
+}
+
+/** target −= multiple × column, and in the same pass the result's product with `next`. */
+function subtractThenDot(target: Float64Array, multiple: number, column: Float64Array, next: Float64Array): number {
+  let total = 0;
+  for (let row = 0; row < target.length; row++) total += (target[row] -= multiple * column[row]) * next[row];
+  return total;
+}
+
+function divide(target: Float64Array, divisor: number): void {
+  for (let row = 0; row < target.length; row++) target[row] /= divisor;
+}
+
+/** Takes the basis out of `rest`, records how much in R's next column, and returns the length left. */
+function projectOut(rest: Float64Array, { basis, triangle }: Orthonormal): number {
+  // After the last column of the basis, the product is that of `rest` with itself.
+  let product = dot(rest, basis[0] ?? rest);
+  for (let k = 0; k < basis.length; k++) {
+    triangle[k][basis.length] += product;
+    product = subtractThenDot(rest, product, basis[k], basis[k + 1] ?? rest);
+  }
+  return Math.sqrt(product);
+}
+
+/** Solves R c = r for the next column's coefficients on the earlier ones, and keeps those that matter. */
+function explain(columns: readonly Float64Array[], { basis, triangle }: Orthonormal): Dependence {
+  const column = basis.length;
+  const weights = new Float64Array(column);
+  for (let k = column - 1; k >= 0; k--) {
+    weights[k] = (triangle[k][column] - dot(weights, triangle[k])) / triangle[k][k];
+  }
+  const least = 1e-7 * norm(columns[column]);
+  return { column, on: [...weights.keys()].filter((k) => Math.abs(weights[k]) * norm(columns[k]) > least) };
+}
+
+/**
+ * Modified Gram–Schmidt, with a second pass where the first cancels much of a column (Daniel, Gragg, Kaufman and
+ * Stewart, 1976). `noise` is the length below which each column is only rounding error.
+ */
+export function orthonormalise(columns: readonly Float64Array[], noise: readonly number[]): Orthonormal | Dependence {
+  const factors: Orthonormal = { basis: [], triangle: columns.map(() => new Float64Array(columns.length)) };
+  for (let k = 0; k < columns.length; k++) {
+    const rest = columns[k].slice();
+    const length = norm(rest);
+    if (length <= noise[k]) return { column: k, on: [] };
+    let left = projectOut(rest, factors);
+    if (left < Math.SQRT1_2 * length) left = projectOut(rest, factors);
+    if (left <= Math.max(RANK_TOLERANCE * length, noise[k])) return explain(columns, factors);
+    divide(rest, left);
+    factors.triangle[k][k] = left;
+    factors.basis.push(rest);
+  }
+  return factors;
+}

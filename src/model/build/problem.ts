@@ -1,0 +1,114 @@
+import { InputError } from '../../base/errors.js';
+import { buildDesign, type DesignColumn } from '../../data/formula/design.js';
+import { Frame } from '../../data/frame.js';
+import { toTable } from '../../data/table.js';
+import { listNames, quote } from '../../data/wording.js';
+import type { Agents } from '../../derivatives/demand-data.js';
+import type { Problem, TasteParameter } from '../problem.js';
+import type { ModelSpec } from '../spec.js';
+import { buildAgents } from './agents.js';
+import { buildEquation, type EquationParts } from './equation.js';
+import { gather, groupRows } from './groups.js';
+import { checkMomentCount, endogenousColumns, excludedInstruments } from './instruments.js';
+import { mapRoles, requireRoles } from './roles.js';
+import { readShares } from './shares.js';
+import { buildTastes } from './tastes.js';
+
+/** How consumers differ: the free entries of Σ and Π, and each market's agents. */
+interface Heterogeneity {
+  readonly tastes: readonly TasteParameter[];
+  readonly agents: readonly Agents[];
+}
+
+function labelsOf(design: readonly DesignColumn[]): string[] {
+  return design.map(({ label }) => label);
+}
+
+function openTables(spec: ModelSpec): { products: Frame; agents: Frame | undefined } {
+  const products = toTable(spec.products, 'products');
+  const agents = spec.agents === undefined ? undefined : toTable(spec.agents, 'agents');
+  const roles = mapRoles(spec.columns ?? {}, agents ? [products, agents] : [products]);
+  return { products: new Frame(products, roles), agents: agents && new Frame(agents, roles) };
+}
+
+function plainLogit(spec: ModelSpec, marketIds: readonly string[], warnings: string[]): Heterogeneity {
+  const idle = (['demographics', 'sigma', 'pi', 'nodes'] as const).find((key) => spec[key] !== undefined);
+  if (idle)
+    throw new InputError(`The spec has ${idle} but no random terms. Add a "random" formula, or remove ${idle}.`);
+  if (spec.agents !== undefined) warnings.push('The model has no random terms, so the agents are not used.');
+  const everyone: Agents = { weights: Float64Array.of(1), traits: [] };
+  return { tastes: buildTastes(spec, [], []).parameters, agents: marketIds.map(() => everyone) };
+}
+
+function randomCoefficients(
+  spec: ModelSpec,
+  random: readonly DesignColumn[],
+  frame: Frame | undefined,
+  marketIds: readonly string[],
+  warnings: string[],
+): Heterogeneity {
+  if (!frame)
+    throw new InputError(
+      'The spec has random terms but no agents. Add "agents": a table of market_ids, weights and nodes0, nodes1, …',
+    );
+  requireRoles(frame, ['market_ids']);
+  const demographics = spec.demographics === undefined ? [] : buildDesign(spec.demographics, 'demographics', frame);
+  if (spec.pi && demographics.length === 0) {
+    throw new InputError('The spec has pi but no demographics. Add a "demographics" formula, or remove pi.');
+  }
+  const tastes = buildTastes(spec, labelsOf(random), labelsOf(demographics));
+  const absent = tastes.nodes.find((name) => !frame.has(name));
+  if (absent !== undefined) {
+    throw new InputError(
+      `${frame.table.source} has no column ${quote(absent)}. Sigma needs the draws ${listNames(tastes.nodes)}. Add the ` +
+        'column, or name each term\'s column under "nodes". The random formula has an intercept unless it starts with "0 +".',
+    );
+  }
+  const fixed = labelsOf(random).filter((_, term) => !tastes.parameters.some((taste) => taste.term === term));
+  if (fixed.length > 0)
+    warnings.push(`Random terms with no free entry in sigma or pi have no effect: ${listNames(fixed)}.`);
+  const traits = [
+    ...tastes.nodes.map((name) => frame.numbers(name)),
+    ...tastes.demographics.map((index) => demographics[index].values),
+  ];
+  return { tastes: tastes.parameters, agents: buildAgents(frame, traits, marketIds, warnings) };
+}
+
+/** Checks the model against its data, and arranges the data for estimation. The spec's own shape is taken on trust. */
+export function buildProblem(spec: ModelSpec): Problem {
+  const warnings: string[] = [];
+  const { products, agents: agentFrame } = openTables(spec);
+  requireRoles(products, ['market_ids', 'shares']);
+  const markets = groupRows(products.labels('market_ids'));
+  const { ids, starts, rows } = markets;
+  const shares = readShares(products, markets);
+
+  const effects = spec.absorb ?? [];
+  const regressors = buildDesign(spec.linear, 'linear', products, effects.length > 0);
+  const random = spec.random === undefined ? [] : buildDesign(spec.random, 'random', products);
+  const { tastes, agents } =
+    random.length === 0 ? plainLogit(spec, ids, warnings) : randomCoefficients(spec, random, agentFrame, ids, warnings);
+
+  const endogenous = endogenousColumns(spec, products, [...regressors, ...random], warnings);
+  const demand: EquationParts = {
+    kind: 'beta',
+    regressors,
+    exogenous: regressors.filter(({ uses }) => !uses.some((name) => endogenous.includes(name))),
+    excluded: excludedInstruments(spec, products, endogenous, warnings),
+    effects,
+    bounds: spec.bounds?.beta,
+  };
+  checkMomentCount(demand, tastes.length);
+
+  return {
+    rowCount: rows.length,
+    inputRows: rows,
+    markets: ids.map((id, t) => ({ id, first: starts[t], size: starts[t + 1] - starts[t], agents: agents[t] })),
+    shares,
+    demand: buildEquation(demand, products, rows),
+    random: { names: labelsOf(random), columns: random.map(({ values }) => gather(values, rows)) },
+    tastes,
+    endogenous,
+    warnings,
+  };
+}

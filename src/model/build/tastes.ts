@@ -1,0 +1,160 @@
+import { InputError } from '../../base/errors.js';
+import { findLabel } from '../../data/formula/design.js';
+import { count, listNames, quote, suggest } from '../../data/wording.js';
+import type { TasteParameter } from '../problem.js';
+import type { ModelSpec, StartingValues } from '../spec.js';
+import { resolveBounds } from './bounds.js';
+
+/** Σ or Π, by the labels of its rows and columns. */
+interface Shape {
+  readonly kind: 'sigma' | 'pi';
+  readonly rows: readonly string[];
+  readonly columns: readonly string[];
+}
+
+interface Entry {
+  readonly row: number;
+  readonly column: number;
+  readonly start: number | undefined;
+}
+
+export interface Tastes {
+  readonly parameters: readonly TasteParameter[];
+  /** The agents' columns of draws, which are the first traits. */
+  readonly nodes: readonly string[];
+  /** The indices of the demographics that Π uses, which are the other traits. */
+  readonly demographics: readonly number[];
+}
+
+function labelOf(shape: Shape, { row, column }: Omit<Entry, 'start'>): string {
+  return `${shape.rows[row]},${shape.columns[column]}`;
+}
+
+/** Tries each comma, since a term's own label may hold one. */
+function locate(shape: Shape, label: string): Omit<Entry, 'start'> | undefined {
+  for (let comma = label.indexOf(','); comma >= 0; comma = label.indexOf(',', comma + 1)) {
+    const row = findLabel(shape.rows, label.slice(0, comma));
+    const column = findLabel(shape.columns, label.slice(comma + 1));
+    if (row >= 0 && column >= 0) return { row, column };
+  }
+  return undefined;
+}
+
+function labelledEntries(shape: Shape, values: Readonly<Record<string, number>>): Entry[] {
+  const entries = new Map<string, Entry>();
+  for (const [label, start] of Object.entries(values)) {
+    const at = locate(shape, label);
+    if (!at) {
+      throw new InputError(
+        `${shape.kind} has no entry ${quote(label)}. Write "row,column", with a row from ${listNames(shape.rows)} ` +
+          `and a column from ${listNames(shape.columns)}.`,
+      );
+    }
+    const own = labelOf(shape, at);
+    if (entries.has(own)) throw new InputError(`${shape.kind}: ${quote(own)} is given twice. Keep one.`);
+    entries.set(own, { ...at, start });
+  }
+  return [...entries.values()].sort((a, b) => a.row - b.row || a.column - b.column);
+}
+
+function matrixEntries({ kind, rows, columns }: Shape, matrix: readonly (readonly number[])[]): Entry[] {
+  const odd = matrix.findIndex((row) => row.length !== columns.length);
+  if (matrix.length !== rows.length || odd >= 0) {
+    const found =
+      matrix.length !== rows.length
+        ? `it has ${count(matrix.length, 'row')}`
+        : `row ${odd + 1} has ${count(matrix[odd].length, 'column')}`;
+    throw new InputError(
+      `${kind} must be ${rows.length} × ${columns.length}, with rows ${listNames(rows)} and columns ` +
+        `${listNames(columns)}, but ${found}. A formula has the intercept "1" unless it starts with "0 +".`,
+    );
+  }
+  return matrix
+    .flatMap((starts, row) => starts.map((start, column) => ({ row, column, start })))
+    .filter(({ start }) => start !== 0);
+}
+
+function isMatrix(values: StartingValues): values is readonly (readonly number[])[] {
+  return Array.isArray(values);
+}
+
+function freeEntries(shape: Shape, values: StartingValues): Entry[] {
+  return isMatrix(values) ? matrixEntries(shape, values) : labelledEntries(shape, values);
+}
+
+function sigmaEntries(shape: Shape, values: StartingValues | undefined): Entry[] {
+  if (!values) return shape.rows.map((_, row) => ({ row, column: row, start: undefined }));
+  const entries = freeEntries(shape, values);
+  const above = entries.find(({ row, column }) => column > row);
+  if (!above) return entries;
+  throw new InputError(
+    `sigma: ${quote(labelOf(shape, above))} is above the diagonal. Σ is the lower-triangular root of the ` +
+      `covariance, so use ${quote(labelOf(shape, { row: above.column, column: above.row }))}.`,
+  );
+}
+
+function piEntries(shape: Shape, values: StartingValues | undefined): Entry[] {
+  if (values) return freeEntries(shape, values);
+  if (shape.columns.length === 0) return [];
+  const example = labelOf(shape, { row: shape.rows.length - 1, column: shape.columns.length - 1 });
+  throw new InputError(
+    'The spec has demographics but no pi, so it does not say which interactions to estimate. ' +
+      `Give each a starting value, such as "pi": {${quote(example)}: 0.1}.`,
+  );
+}
+
+function usedColumns(entries: readonly Entry[]): number[] {
+  return [...new Set(entries.map(({ column }) => column))].sort((a, b) => a - b);
+}
+
+function nodeColumns(nodes: ModelSpec['nodes'], terms: readonly string[], drawn: readonly number[]): string[] {
+  if (!nodes) return drawn.map((_, index) => `nodes${index}`);
+  const columnOf = new Map<number, string>();
+  for (const [label, column] of Object.entries(nodes)) {
+    const term = findLabel(terms, label);
+    if (term < 0) throw new InputError(`nodes: ${quote(label)} is not a random term. ${suggest(label, terms)}`);
+    if (columnOf.has(term)) throw new InputError(`nodes: ${quote(terms[term])} is given twice. Keep one.`);
+    columnOf.set(term, column);
+  }
+  return drawn.map((term) => {
+    const column = columnOf.get(term);
+    if (column !== undefined) return column;
+    throw new InputError(
+      `nodes gives no column of draws for ${quote(terms[term])}. Name one for every term with a free column of sigma.`,
+    );
+  });
+}
+
+function toParameters(shape: Shape, entries: readonly Entry[], spec: ModelSpec, firstTrait: number): TasteParameter[] {
+  const { kind } = shape;
+  const labels = entries.map((entry) => labelOf(shape, entry));
+  const { lower, upper } = resolveBounds(kind, spec.bounds?.[kind], labels, (label) => {
+    const at = locate(shape, label);
+    return at ? labels.indexOf(labelOf(shape, at)) : -1;
+  });
+  const columns = usedColumns(entries);
+  return entries.map(({ row, column, start }, index) => {
+    if (start !== undefined && (start < lower[index] || start > upper[index])) {
+      throw new InputError(
+        `${kind}: ${quote(labels[index])} starts at ${start}, outside its bounds [${lower[index]}, ${upper[index]}]. ` +
+          'Move the start or the bound.',
+      );
+    }
+    const trait = firstTrait + columns.indexOf(column);
+    return { kind, label: labels[index], term: row, trait, start, lower: lower[index], upper: upper[index] };
+  });
+}
+
+/** The free entries of Σ and Π, and the traits of agents that they multiply. */
+export function buildTastes(spec: ModelSpec, terms: readonly string[], demographics: readonly string[]): Tastes {
+  const sigmaShape: Shape = { kind: 'sigma', rows: terms, columns: terms };
+  const piShape: Shape = { kind: 'pi', rows: terms, columns: demographics };
+  const sigma = sigmaEntries(sigmaShape, spec.sigma);
+  const pi = piEntries(piShape, spec.pi);
+  const nodes = nodeColumns(spec.nodes, terms, usedColumns(sigma));
+  return {
+    parameters: [...toParameters(sigmaShape, sigma, spec, 0), ...toParameters(piShape, pi, spec, nodes.length)],
+    nodes,
+    demographics: usedColumns(pi),
+  };
+}
