@@ -1,4 +1,4 @@
-import { CholeskyDecomposition, EigenvalueDecomposition, Matrix, QrDecomposition } from 'ml-matrix';
+import { CholeskyDecomposition, EigenvalueDecomposition, Matrix, LuDecomposition, QrDecomposition } from 'ml-matrix';
 
 /** Columns of unit length whose QR has a smaller diagonal entry count as dependent. */
 const RANK_TOLERANCE = 1e-11;
@@ -50,6 +50,16 @@ export function symmetricEigen(matrix: Matrix): { values: number[]; vectors: Mat
   if (matrix.rows === 0) return { values: [], vectors: matrix };
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(matrix, { assumeSymmetric: true });
   return { values: realEigenvalues, vectors: eigenvectorMatrix };
+}
+
+/** The Hessian in the `kept` variables when the `eliminated` ones are at their best. NaN if they have no best. */
+export function schurComplement(hessian: Matrix, kept: number[], eliminated: number[]): Matrix {
+  if (kept.length === 0) return new Matrix(0, 0);
+  const own = hessian.selection(kept, kept);
+  if (eliminated.length === 0) return own;
+  const cross = hessian.selection(eliminated, kept);
+  const inner = new LuDecomposition(hessian.selection(eliminated, eliminated));
+  return inner.isSingular() ? own.fill(NaN) : own.sub(cross.transpose().mmul(inner.solve(cross)));
 }
 
 export function isFiniteMatrix(matrix: Matrix): boolean {

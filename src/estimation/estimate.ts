@@ -1,5 +1,6 @@
 import { demandWorkspace } from '../derivatives/demand-workspace.js';
 import { compactProgram } from '../model/compact.js';
+import { tasteMetric } from '../model/geometry.js';
 import type { Problem } from '../model/problem.js';
 import { Profile } from '../model/program/profile.js';
 import { AnalysisCache } from '../solvers/analysis-cache.js';
@@ -18,7 +19,10 @@ export async function estimateProblem(problem: Problem, settings: Settings): Pro
   try {
     const model = compactProgram(workspace, problem);
     const profile = new Profile(model.program);
-    const minimise = mpecMinimiser(profile, solver.run, { ...settings.solverOptions, analysisCache });
+    const minimise = mpecMinimiser(profile, tasteMetric(problem), solver.run, {
+      ...settings.solverOptions,
+      analysisCache,
+    });
     const result = new GmmEstimator(problem, model, profile, minimise).run(startingTastes(problem), settings);
     return {
       ...result,

@@ -66,8 +66,6 @@ export class GmmEstimator {
   private covariance(): Matrix | undefined {
     const { reduction } = this.profile;
     const { gmm } = this.model;
-    reduction.gradient();
-    reduction.differentiate();
     return sandwich(reduction.derivativesOf(gmm.moments), gmm.weightRoot, this.momentCovariance(false));
   }
 

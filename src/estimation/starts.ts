@@ -1,5 +1,5 @@
 import type { Problem } from '../model/problem.js';
-import { tasteScales } from '../model/terms/variables.js';
+import { tasteScales } from '../model/geometry.js';
 
 /** The spec's starting values. Where it gives none, tastes vary enough to move utility by ½: never 0, which is stationary. */
 export function startingTastes(problem: Problem): Float64Array {

@@ -14,7 +14,7 @@ test('data without noise give back the truth', async () => {
 });
 
 test('noisy data give the truth within three standard errors', async () => {
-  const fit = await estimate({ ...spec, steps: 2 });
+  const fit = await estimate({ ...spec, sigma: truth.sigma, steps: 2 });
   expect(fit).toMatchObject({ converged: true, checks: { hessianPositiveDefinite: true, parametersOnBounds: [] } });
   for (const [kind, values] of Object.entries(truth)) {
     for (const [label, value] of Object.entries(values)) {

@@ -3,14 +3,16 @@ import type { Nlp, Restoration, StartingPoint } from '../../solvers/nlp.js';
 import { hessianPattern, jacobianPattern, partitionOf } from './patterns.js';
 import { gather, type Program } from './program.js';
 
-/** How a program's MPEC returns to feasibility. */
-export interface RestorationPolicy extends Omit<Restoration, 'restore'> {
+/** How a program's MPEC is helped along. */
+export interface MpecPolicy extends Omit<Restoration, 'restore'> {
   /** Sets the constraints' multipliers to suit the current, feasible point. */
   estimateMultipliers(): void;
+  /** May change the Hessian blocks, once they are filled, to give a better step. */
+  adjustHessian?(objectiveFactor: number): void;
 }
 
 /** The current point, which must be feasible, as the start of a solve. */
-export function startingPoint(program: Program, policy: RestorationPolicy): StartingPoint {
+export function startingPoint(program: Program, policy: MpecPolicy): StartingPoint {
   policy.estimateMultipliers();
   const scales = (group: { scales: Float64Array }): Float64Array => group.scales;
   return {
@@ -20,7 +22,7 @@ export function startingPoint(program: Program, policy: RestorationPolicy): Star
   };
 }
 
-function restoreAt(program: Program, policy: RestorationPolicy, x: Float64Array): StartingPoint | undefined {
+function restoreAt(program: Program, policy: MpecPolicy, x: Float64Array): StartingPoint | undefined {
   program.moveTo(x);
   try {
     program.restore();
@@ -32,7 +34,7 @@ function restoreAt(program: Program, policy: RestorationPolicy, x: Float64Array)
 }
 
 /** The whole program for a solver, which starts from the current point. That point must be feasible. */
-export function mpecNlp(program: Program, policy: RestorationPolicy): Nlp {
+export function mpecNlp(program: Program, policy: MpecPolicy): Nlp {
   const { variables, constraints } = program;
   return {
     ...startingPoint(program, policy),
@@ -68,6 +70,7 @@ export function mpecNlp(program: Program, policy: RestorationPolicy): Nlp {
       for (const group of constraints)
         group.multipliers.set(multipliers.subarray(group.offset, group.offset + group.size));
       program.fillHessian(objectiveFactor);
+      policy.adjustHessian?.(objectiveFactor);
       gather(program.hessianBlocks, (block) => block.values, out);
     },
   };

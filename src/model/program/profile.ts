@@ -1,4 +1,5 @@
-import { Matrix, solve } from 'ml-matrix';
+import type { Matrix } from 'ml-matrix';
+import { schurComplement } from '../../base/linear-algebra.js';
 import type { Variables } from './parts.js';
 import { gather, type Program } from './program.js';
 import { Reduction } from './reduction.js';
@@ -46,16 +47,10 @@ export class Profile {
     return Float64Array.from(this.searched, (i) => gradient[i]);
   }
 
-  /** The Schur complement of the concentrated variables. Call `gradient` at this point first. */
+  /** Call `gradient` at this point first, for the multipliers. */
   hessian(): Matrix {
-    const { reduction, searched, concentrated } = this;
-    reduction.differentiate();
-    if (searched.length === 0) return new Matrix(0, 0);
-    const full = reduction.hessian();
-    const own = full.selection(searched, searched);
-    if (concentrated.length === 0) return own;
-    const cross = full.selection(concentrated, searched);
-    return own.sub(cross.transpose().mmul(solve(full.selection(concentrated, concentrated), cross)));
+    this.program.fillHessian(1);
+    return schurComplement(this.reduction.projectedHessian(), this.searched, this.concentrated);
   }
 
   private read(field: 'values' | 'lower' | 'upper' | 'scales'): Float64Array {

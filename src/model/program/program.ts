@@ -37,6 +37,8 @@ export class Program {
   readonly hessianBlocks: Block<Variables>[] = [];
   variableCount = 0;
   constraintCount = 0;
+  /** Changes whenever the point does. */
+  version = 0;
   private readonly terms: Term[] = [];
   private value: number | undefined;
   private jacobianKnown = false;
@@ -107,6 +109,7 @@ export class Program {
 
   /** Call after writing to variables, or changing a term, directly. */
   changed(): void {
+    this.version++;
     this.value = undefined;
     this.jacobianKnown = false;
   }

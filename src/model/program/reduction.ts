@@ -33,6 +33,8 @@ export class Reduction {
   private readonly stages: readonly Stage[];
   private readonly sensitivities = new Map<Variables, Sensitivity>();
   private readonly luTasks: Int32Array;
+  private factoredAt = -1;
+  private differentiatedAt = -1;
 
   constructor(readonly program: Program) {
     const { arena } = program.workspace;
@@ -53,12 +55,11 @@ export class Reduction {
     );
   }
 
-  /** The gradient at the current point, which must be feasible. Sets the constraints' multipliers. */
+  /** The gradient at the current point. Sets the constraints' multipliers. */
   gradient(): Float64Array {
     const { program } = this;
-    program.fillJacobian();
+    this.factor();
     program.fillGradient();
-    program.workspace.pool.run('factorListed', this.luTasks.byteOffset, this.luTasks.length / 4);
     for (const { constraints, pivots, inputs } of this.stages.toReversed()) {
       const { multipliers, defines } = constraints;
       multipliers.fill(0);
@@ -69,28 +70,19 @@ export class Reduction {
     return gather(this.free, (group) => group.gradient);
   }
 
-  /** Computes dy/dz. Call `gradient` at this point first. */
-  differentiate(): void {
-    for (const { constraints, pivots, inputs } of this.stages) {
-      const { width, values } = this.sensitivity(constraints.defines);
-      values.fill(0);
-      for (const block of inputs) this.addProduct(addressOf(values, block.rows.first * width), width, block, -1);
-      for (const pivot of pivots) this.solve(pivot, values, width);
-    }
-  }
-
-  /** What `differentiate` found for one group: a row for each of its variables. */
+  /** A group's derivatives with respect to the free variables: a row for each of its variables. */
   derivativesOf(group: Variables): Matrix {
+    this.differentiate();
     const { width, values } = this.sensitivity(group);
     const matrix = new Matrix(group.size, this.size);
     for (let i = 0; i < group.size; i++) for (let j = 0; j < width; j++) matrix.set(i, j, values[i * width + j]);
     return matrix;
   }
 
-  /** Call `gradient` and `differentiate` at this point first. */
-  hessian(): Matrix {
+  /** Z′ ∇²L Z, from the Hessian blocks as they are filled. */
+  projectedHessian(): Matrix {
     const { program, size } = this;
-    program.fillHessian(1);
+    this.differentiate();
     return program.workspace.temporarily((arena) => {
       const half = arena.floats(size * size);
       const tallest = program.hessianBlocks.reduce((most, block) => Math.max(most, block.rows.size), 0);
@@ -104,6 +96,26 @@ export class Reduction {
       const matrix = Matrix.from1DArray(size, size, half);
       return matrix.add(matrix.transpose());
     });
+  }
+
+  private factor(): void {
+    const { program, luTasks } = this;
+    if (this.factoredAt === program.version) return;
+    program.fillJacobian();
+    program.workspace.pool.run('factorListed', luTasks.byteOffset, luTasks.length / 4);
+    this.factoredAt = program.version;
+  }
+
+  private differentiate(): void {
+    if (this.differentiatedAt === this.program.version) return;
+    this.factor();
+    for (const { constraints, pivots, inputs } of this.stages) {
+      const { width, values } = this.sensitivity(constraints.defines);
+      values.fill(0);
+      for (const block of inputs) this.addProduct(addressOf(values, block.rows.first * width), width, block, -1);
+      for (const pivot of pivots) this.solve(pivot, values, width);
+    }
+    this.differentiatedAt = this.program.version;
   }
 
   private plan(constraints: Constraints): Stage {

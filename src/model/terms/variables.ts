@@ -1,28 +1,10 @@
 // The groups of variables that the formulations have in common.
 import { rootMeanSquare } from '../../base/linear-algebra.js';
+import { tasteScales } from '../geometry.js';
 import { logitUtilities } from '../logit.js';
 import type { LinearEquation, Problem } from '../problem.js';
 import type { Variables } from '../program/parts.js';
 import type { Program } from '../program/program.js';
-
-/** For each taste parameter, the value at which it moves utility by about 1. */
-export function tasteScales({ markets, random, tastes }: Problem): Float64Array {
-  const samples = [...new Set(markets.map((market) => market.agents))];
-  const traitSpreads = samples[0].traits.map((_, trait) => {
-    let squares = 0;
-    let mass = 0;
-    for (const { weights, traits } of samples) {
-      const values = traits[trait];
-      for (let i = 0; i < weights.length; i++) {
-        squares += weights[i] * values[i] * values[i];
-        mass += weights[i];
-      }
-    }
-    return Math.sqrt(Math.abs(squares / mass));
-  });
-  const termSpreads = random.columns.map(rootMeanSquare);
-  return Float64Array.from(tastes, ({ term, trait }) => 1 / (termSpreads[term] * traitSpreads[trait] || 1));
-}
 
 export function addTastes(program: Program, problem: Problem, values?: Float64Array): Variables {
   const { tastes } = problem;
