@@ -15,7 +15,7 @@ import {
   quadratic,
   rosenbrock,
   unconstrained,
-} from './ipopt-programs.js';
+} from './programs.js';
 
 const listeners = () => process.eventNames().map((name) => [name, process.listenerCount(name)]);
 const listenersBefore = listeners();

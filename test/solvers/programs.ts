@@ -102,3 +102,24 @@ export function quadratic(q: number[][], g: number[], a: number[][], b: number[]
     hessian: (_x, s, _multipliers, out) => out.set(q.map((entry) => s * entry[2])),
   };
 }
+
+/**
+ * Bryson and Denham's problem: minimise ½∫u² subject to y″ = u, y(0) = y(1) = 0, y′(0) = 1 = −y′(1) and y ≤ 1/9. The
+ * optimum is 4 (Bryson and Ho, Applied Optimal Control, §3.11). The control is constant in each step, so the motion is
+ * exact. Step k has y, y′ and u at 3k, 3k + 1 and 3k + 2.
+ */
+export function brysonDenham(steps: number): Nlp {
+  const h = 1 / steps;
+  const n = 3 * steps + 2;
+  const motion = range(steps).flatMap((k) => [
+    ...[0, 1, 2, 3].map((j) => [2 * k, 3 * k + j, [1, h, (h * h) / 2, -1][j]]),
+    ...[1, 2, 4].map((j) => [2 * k + 1, 3 * k + j, [0, 1, h, 0, -1][j]]),
+  ]);
+  const effort = range(steps).map((k) => [3 * k + 2, 3 * k + 2, h]);
+  const ends = { 0: 0, 1: 1, [n - 2]: 0, [n - 1]: -1 };
+  return {
+    ...quadratic(effort, Array(n).fill(0), motion, Array(2 * steps).fill(0)),
+    lower: Float64Array.from(range(n), (j) => ends[j] ?? -Infinity),
+    upper: Float64Array.from(range(n), (j) => ends[j] ?? (j % 3 === 0 ? 1 / 9 : Infinity)),
+  };
+}
