@@ -12,10 +12,11 @@ export interface Spec extends EstimationSpec {
   readonly onLog?: (line: string) => void;
 }
 
-export function settingsOf({ steps, solver, threads, solverOptions, onIteration, onLog }: Spec): Settings {
+export function settingsOf({ steps, formulation, solver, threads, solverOptions, onIteration, onLog }: Spec): Settings {
   const { ipopt, ...common } = solverOptions ?? {};
   return {
     steps: steps ?? DEFAULT_STEPS,
+    formulation: formulation ?? 'compact',
     solver,
     threads,
     solverOptions: { ...common, ipoptOptions: ipopt, log: onLog },

@@ -1,3 +1,4 @@
+import type { Formulation } from '../model/spec.js';
 import type { Iteration, SolverName, SolverStatus } from '../solvers/solution.js';
 
 export type Labelled = Readonly<Record<string, number>>;
@@ -56,7 +57,7 @@ export interface EstimationResult extends ParameterValues {
   readonly trace: readonly Progress[];
   readonly warnings: readonly string[];
   readonly method: 'mpec';
-  readonly formulation: 'compact';
+  readonly formulation: Formulation;
   readonly solver: SolverName;
   readonly iterations: number;
   readonly seconds: number;

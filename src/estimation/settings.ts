@@ -1,3 +1,4 @@
+import type { Formulation } from '../model/spec.js';
 import type { SolveOptions, SolverName } from '../solvers/solution.js';
 import type { Progress } from './result.js';
 
@@ -5,6 +6,7 @@ import type { Progress } from './result.js';
 export interface Settings {
   /** GMM steps; 0 evaluates at the starting values. */
   readonly steps: number;
+  readonly formulation: Formulation;
   /** Undefined: the best that is available. */
   readonly solver: SolverName | undefined;
   /** Undefined: all cores. */

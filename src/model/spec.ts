@@ -35,7 +35,8 @@ export interface ModelSpec {
 }
 
 export const METHODS = ['mpec'] as const;
-export const FORMULATIONS = ['compact'] as const;
+export const FORMULATIONS = ['compact', 'lifted'] as const;
+export type Formulation = (typeof FORMULATIONS)[number];
 export const SOLVERS = ['ipopt'] as const;
 export const MAX_THREADS = 256;
 
@@ -55,7 +56,7 @@ export interface EstimationSpec extends ModelSpec {
   /** GMM steps; 0 evaluates at the starting values. Default: 2. */
   readonly steps?: number;
   readonly method?: (typeof METHODS)[number];
-  readonly formulation?: (typeof FORMULATIONS)[number];
+  readonly formulation?: Formulation;
   readonly solver?: (typeof SOLVERS)[number];
   /** Default: all cores. */
   readonly threads?: number;

@@ -1,9 +1,14 @@
-import { availableParallelism } from 'node:os';
+import { availableParallelism, totalmem } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { FAILED, type PoolData } from './job-board.js';
 
 export function coreCount(): number {
   return availableParallelism();
+}
+
+/** The memory of the machine, or of the container or job if that is less. */
+export function machineBytes(): number {
+  return Math.min(totalmem(), process.constrainedMemory() || Infinity);
 }
 
 /** Starts the workers, without keeping the program alive. Returns the function that ends them. */

@@ -30,7 +30,7 @@ test.each(Object.keys(variants))('every triplet agrees with finite differences, 
   for (const seed of [1, 2, 3]) {
     withProgram(seed, variant, (program) => {
       const random = new Random(seed);
-      const nlp = mpecNlp(program, { estimateMultipliers() {} });
+      const nlp = mpecNlp(program, { restore() {}, estimateMultipliers() {} });
       const x = nlp.start.map((value) => value + 0.3 * random.normal());
       expectExactDerivatives(
         nlp,

@@ -5,6 +5,8 @@ import { gather, type Program } from './program.js';
 
 /** How a program's MPEC is helped along. */
 export interface MpecPolicy extends Omit<Restoration, 'restore'> {
+  /** Makes the program's point feasible, or throws a ComputationError. */
+  restore(): void;
   /** Sets the constraints' multipliers to suit the current, feasible point. */
   estimateMultipliers(): void;
   /** May change the Hessian blocks, once they are filled, to give a better step. */
@@ -25,7 +27,7 @@ export function startingPoint(program: Program, policy: MpecPolicy): StartingPoi
 function restoreAt(program: Program, policy: MpecPolicy, x: Float64Array): StartingPoint | undefined {
   program.moveTo(x);
   try {
-    program.restore();
+    policy.restore();
   } catch (error) {
     if (error instanceof ComputationError) return undefined;
     throw error;

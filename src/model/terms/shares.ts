@@ -25,6 +25,7 @@ export function addShareEquations(
     multipliers: kernels.multipliers,
   });
   const tastes = slice(theta);
+  // The program's first Hessian block: convexification adds to it.
   const thetaTheta = program.addHessian('lower', tastes, tastes);
   problem.markets.forEach(({ first, size }, market) => {
     const blocks = kernels.blocks[market];

@@ -1,0 +1,89 @@
+import type { Workspace } from '../runtime/workspace.js';
+import type { GmmProgram } from './compact.js';
+import type { Problem } from './problem.js';
+import type { Block, Constraints } from './program/parts.js';
+import { Program } from './program/program.js';
+import { GmmTerm } from './terms/gmm.js';
+import { LiftedShares } from './terms/lifted-shares.js';
+import { addCoefficients, addMeanUtilities, addTastes } from './terms/variables.js';
+
+function liftedProgram(workspace: Workspace, problem: Problem): GmmProgram {
+  const program = new Program(workspace);
+  const theta = addTastes(program, problem);
+  const beta = addCoefficients(program, 'beta', problem.demand);
+  const delta = addMeanUtilities(program, problem);
+  const { shares } = new LiftedShares(program, problem, theta, delta);
+  return { program, theta, beta, delta, shares, gmm: new GmmTerm(program, problem.demand, delta, beta) };
+}
+
+/** Each group of `from` with the group of the same name in `to`. */
+function namesakes<Group extends { name: string }>(from: readonly Group[], to: readonly Group[]): [Group, Group][] {
+  return from.flatMap((group) =>
+    to.filter(({ name }) => name === group.name).map((other): [Group, Group] => [group, other]),
+  );
+}
+
+/** Adds block′·λ to the gradient of the block's columns, for the shapes that reach auxiliary variables. */
+function addTransposed({ shape, rows, columns, values }: Block<Constraints>): void {
+  const sparse = typeof shape === 'object' ? shape : undefined;
+  for (let k = 0; k < values.length; k++) {
+    const multiplier = rows.group.multipliers[rows.first + (sparse ? sparse.rows[k] : k)];
+    columns.group.gradient[columns.first + (sparse ? sparse.columns[k] : k)] += values[k] * multiplier;
+  }
+}
+
+/**
+ * The MPEC with auxiliary variables u, n, d and si, beside the compact program for the same problem. The compact one
+ * inverts the shares whenever this one must be made feasible.
+ */
+export class Lifting {
+  readonly model: GmmProgram;
+
+  constructor(
+    problem: Problem,
+    readonly compact: GmmProgram,
+  ) {
+    this.model = liftedProgram(compact.program.workspace, problem);
+  }
+
+  /** Moves the compact program to this one's point. */
+  project(): void {
+    for (const [from, to] of namesakes(this.model.program.variables, this.compact.program.variables))
+      to.values.set(from.values);
+    this.compact.program.changed();
+  }
+
+  /** Takes over the compact program's point and weights, and computes the auxiliaries. */
+  lift(): void {
+    const { program, gmm } = this.model;
+    for (const [from, to] of namesakes(this.compact.program.variables, program.variables)) to.values.set(from.values);
+    if (gmm.weightRoot !== this.compact.gmm.weightRoot) gmm.setWeightRoot(this.compact.gmm.weightRoot);
+    program.restore();
+  }
+
+  /** Takes over the compact program's multipliers, and solves for those that make the auxiliaries stationary. */
+  liftMultipliers(): void {
+    const { program } = this.model;
+    const shared = namesakes(this.compact.program.constraints, program.constraints);
+    // A constraint and its namesake agree once each is divided by its scale: log s − log S ≈ (s − S)/S.
+    for (const [from, to] of shared)
+      to.multipliers.set(from.multipliers.map((value, i) => (value * from.scales[i]) / to.scales[i]));
+    program.fillJacobian();
+    program.fillGradient();
+    for (const auxiliary of program.constraints.filter((group) => !shared.some(([, to]) => to === group)).reverse()) {
+      const { defines, multipliers } = auxiliary;
+      const blocks = program.jacobianBlocks.filter(({ columns }) => columns.group === defines);
+      blocks.filter(({ rows }) => rows.group !== auxiliary).forEach(addTransposed);
+      for (const { values } of blocks.filter(({ rows }) => rows.group === auxiliary)) {
+        for (let i = 0; i < values.length; i++) multipliers[i] = -defines.gradient[i] / values[i];
+      }
+    }
+  }
+
+  /** The reverse, for the constraints that the compact program has. */
+  projectMultipliers(): void {
+    for (const [from, to] of namesakes(this.model.program.constraints, this.compact.program.constraints)) {
+      to.multipliers.set(from.multipliers.map((value, i) => (value * from.scales[i]) / to.scales[i]));
+    }
+  }
+}
