@@ -12,8 +12,8 @@ export interface ProgramSize {
 }
 
 /** A lifted solve's memory in the whole process, fitted to the measurements in docs/formulations.md. */
-const BYTES_PER_LIFTED_VARIABLE = 2000;
-const BYTES_PER_NONZERO = 100;
+const BYTES_PER_LIFTED_VARIABLE = 900;
+const BYTES_PER_NONZERO = 130;
 /** At this total, the largest of the solve's WebAssembly memories nears its 4 GB. */
 const LIMIT_BYTES = 6 * 2 ** 30;
 

@@ -64,7 +64,7 @@ test.each([{}, { bounds: { sigma: { 'x,x': [null, 0.6] } } }, logit])(
 );
 
 test('a size that cannot fit is refused, with the memory needed and the remedy', async () => {
-  const spec = economy(1, [[40, 2]]);
+  const spec = { ...economy(1, [[40, 2]]), instruments: [0, 1, 2, 3, 5].map((m) => `demand_instruments${m}`) };
   const draws = 200_000;
   const column = (value) => Float64Array.from({ length: draws }, value);
   const agents = {
