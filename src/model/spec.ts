@@ -37,7 +37,7 @@ export interface ModelSpec {
 export const METHODS = ['mpec'] as const;
 export const FORMULATIONS = ['compact', 'lifted'] as const;
 export type Formulation = (typeof FORMULATIONS)[number];
-export const SOLVERS = ['ipopt'] as const;
+export const SOLVERS = ['ipopt', 'builtin'] as const;
 export const MAX_THREADS = 256;
 
 export interface SolverOptions {

@@ -1,7 +1,7 @@
 import type { AnalysisCache } from './analysis-cache.js';
 import type { Nlp } from './nlp.js';
 
-export type SolverName = 'ipopt';
+export type SolverName = 'ipopt' | 'builtin';
 
 export type SolverStatus =
   | 'optimal'

@@ -1,0 +1,41 @@
+import type { Iterate } from './iterate.js';
+import { addMultiple, scale } from './vectors.js';
+
+/** How far the start is pushed off its bounds, and the first μ. A start with multipliers is trusted more. */
+const COLD = { push: 1e-2, mu: 0.1 };
+const WARM = { push: 1e-4, mu: 1e-4 };
+
+/** Sets the first iterate and the scales. False if a value or a derivative at the start is not finite. */
+export function start(iterate: Iterate): boolean {
+  const { form, barrier, point } = iterate;
+  const { nlp } = form;
+  const { push, mu } = nlp.multipliers ? WARM : COLD;
+  point.x.set(nlp.start);
+  for (const j of form.fixed) point.x[j] = form.lower[j];
+  barrier.pushInside(point.w, push);
+  point.w.fill(0, nlp.variableCount);
+  if (!form.evaluate(point)) return false;
+  if (nlp.multipliers) addMultiple(iterate.multipliers, 1, nlp.multipliers);
+  if (!iterate.differentiate()) return false;
+  if (!nlp.scales) {
+    form.scaleByDerivatives(iterate.gradient, iterate.matrix.jacobian);
+    scale(iterate.multipliers, form.objectiveFactor);
+    iterate.refreshLagrangian();
+  }
+  iterate.system.adoptScales();
+
+  // With the slacks at zero, the residual of an inequality is the value of its constraint.
+  form.inequalities.forEach((i, k) => (point.w[nlp.variableCount + k] = point.residuals[i]));
+  barrier.pushInside(point.w, push);
+  form.subtractSlacks(point);
+
+  barrier.mu = mu;
+  if (nlp.multipliers) {
+    barrier.centreMultipliers(point.w);
+  } else {
+    barrier.resetMultipliers();
+    iterate.estimateMultipliers();
+  }
+  iterate.resetApproximation();
+  return true;
+}
