@@ -31,7 +31,7 @@ async function build() {
   const started = performance.now();
   // A module from an older bridge must not outlive a failed build.
   rmSync(destination, { recursive: true, force: true });
-  await requireToolchain();
+  await requireToolchain({ mayInstall: !process.argv.includes('--no-system-packages') });
   await requireSource();
   await compileModule(inBuild('ipopt', 'ipopt.wasm'));
   mkdirSync(destination, { recursive: true });

@@ -21,12 +21,12 @@ async function missingPackages() {
   return Object.keys(present).filter((name) => !present[name]);
 }
 
-/** Installs what is missing as root on Debian. Otherwise throws with the line to run. */
-export async function requireToolchain() {
+/** Installs what is missing as root on Debian, if allowed to. Otherwise throws with the line to run. */
+export async function requireToolchain({ mayInstall }) {
   const missing = await missingPackages();
   if (missing.length === 0) return;
   const install = ['install', '-y', '--no-install-recommends', ...missing];
-  if (!onDebian || process.getuid() !== 0) {
+  if (!mayInstall || !onDebian || process.getuid() !== 0) {
     throw new Error(
       `Ipopt's toolchain is missing. ${onDebian ? 'Run' : 'On Debian 12 (for other systems see docs/ipopt.md), run'}:\n` +
         `  sudo apt-get update && sudo apt-get ${install.join(' ')}`,

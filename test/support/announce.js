@@ -1,11 +1,23 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 
-/** Says once, before any test, that the reference data are missing. */
-export default function announce() {
+function announceIpopt() {
+  if (existsSync('dist/ipopt/ipopt.wasm')) return;
+  const reason = 'its module is not built (run `npm run build:ipopt`)';
+  if (process.env.CI === 'true') throw new Error(`CI needs Ipopt's tests, but ${reason}.`);
+  console.error(`\nSkipping Ipopt's tests: ${reason}.`);
+}
+
+function announceReference() {
   const directory = resolve(process.env.BLP_REFERENCE_DIR ?? '../shared');
   if (existsSync(resolve(directory, 'reference'))) return;
   const reason = `${directory} holds no reference data (set BLP_REFERENCE_DIR)`;
   if (process.env.CI === 'true') throw new Error(`CI needs the reference tests, but ${reason}.`);
   console.error(`\nSkipping the reference tests: ${reason}.`);
+}
+
+/** Says once, before any test, what is missing. In CI nothing may be. */
+export default function announce() {
+  announceIpopt();
+  announceReference();
 }
