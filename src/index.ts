@@ -1,5 +1,6 @@
 export { estimate } from './api/estimate.js';
 export type { Fit } from './api/fit.js';
+export { sparsity, type Sparsity, type SparsityOptions } from './api/sparsity.js';
 export type { Spec } from './api/spec.js';
 export { ComputationError, InputError } from './base/errors.js';
 export type { Table } from './data/table.js';

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { addEstimateCommand } from './commands/estimate.js';
+import { addSparsityCommand } from './commands/sparsity.js';
 import { reportFailure, watchOutput } from './exit.js';
 
 const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
@@ -14,6 +15,7 @@ const program = new Command('blp')
   .addHelpText('afterAll', '\nExit codes: 0 converged, 1 not converged, 2 bad input or usage.')
   .exitOverride();
 addEstimateCommand(program);
+addSparsityCommand(program);
 
 watchOutput();
 try {
