@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
+import { addCheckCommand } from './commands/check.js';
 import { addEstimateCommand } from './commands/estimate.js';
 import { addSparsityCommand } from './commands/sparsity.js';
 import { reportFailure, watchOutput } from './exit.js';
@@ -15,6 +16,7 @@ const program = new Command('blp')
   .addHelpText('afterAll', '\nExit codes: 0 converged, 1 not converged, 2 bad input or usage.')
   .exitOverride();
 addEstimateCommand(program);
+addCheckCommand(program);
 addSparsityCommand(program);
 
 watchOutput();

@@ -63,7 +63,7 @@ function parameterTable(result: EstimationResult): string[] {
 }
 
 /** Shortens a run of three or more consecutively numbered names to its ends. */
-function listRuns(names: readonly string[]): string {
+export function listRuns(names: readonly string[]): string {
   const runs: string[][] = [];
   for (const name of names) {
     const run = runs.at(-1);

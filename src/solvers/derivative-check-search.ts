@@ -124,7 +124,10 @@ export class EntrySearch {
   }
 
   /** The estimate that changes least at the next step, given the rounding. NaN if no step gives a number. */
-  private mostReliable(estimates: Float64Array[], row: number): { step: number; estimated: number; uncertainty: number } {
+  private mostReliable(
+    estimates: Float64Array[],
+    row: number,
+  ): { step: number; estimated: number; uncertainty: number } {
     let best = { step: STEPS[STEPS.length - 1], estimated: NaN, uncertainty: Infinity };
     for (let k = 0; k + 1 < STEPS.length; k++) {
       const uncertainty = Math.abs(estimates[k][row] - estimates[k + 1][row]) + this.rounding[row] / STEPS[k];

@@ -72,7 +72,8 @@ function whole(least: number, most: number): Rule {
 }
 
 function refuse(name: string, value: unknown, wanted: string): never {
-  const found = typeof value === 'number' ? value : value === undefined || value === null ? 'missing' : 'of a wrong type';
+  const found =
+    typeof value === 'number' ? value : value === undefined || value === null ? 'missing' : 'of a wrong type';
   throw new InputError(`The program's ${name} is ${found}; it must be ${wanted}.`);
 }
 
@@ -179,7 +180,11 @@ function checkedRestoration(given: NonNullable<NonlinearProgram['restoration']>,
 /** A checked copy of the program. An entry that a callback leaves unfilled is NaN, and so cannot pass for a zero. */
 export function validated(program: NonlinearProgram): Nlp {
   const n = checkedNumber('variableCount', program.variableCount, whole(1, MAX_COUNT));
-  const m = checkedNumber('constraintCount', program.constraintCount ?? (program.constraints ? undefined : 0), whole(0, MAX_COUNT));
+  const m = checkedNumber(
+    'constraintCount',
+    program.constraintCount ?? (program.constraints ? undefined : 0),
+    whole(0, MAX_COUNT),
+  );
   const hasHessian = program.hessian !== undefined || program.hessianPattern !== undefined;
   const needed = { objective: true, gradient: true, constraints: m > 0, jacobian: m > 0, hessian: hasHessian };
   for (const name of Object.keys(needed) as (keyof typeof needed)[]) {

@@ -1,9 +1,8 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { expect, test } from '@jest/globals';
+import { codeBlocks, runExample } from '../support/docs.js';
 import { describeWithReference, expectClose, referenceCase, referencePath } from '../support/reference.js';
 import { scratchFiles } from '../support/scratch.js';
 import { smallModel, toCsv } from '../support/small-model.js';
@@ -16,7 +15,7 @@ const folder = dirname(write('products.csv', toCsv(model.products)));
 write('agents.csv', toCsv(model.agents));
 const spec = (change = {}) =>
   write('spec.json', JSON.stringify({ ...model, products: 'products.csv', agents: 'agents.csv', ...change }));
-const example = (language) => readFileSync('docs/spec.md', 'utf8').split(`\`\`\`${language}\n`)[1].split('```')[0];
+const example = (language) => codeBlocks('docs/spec.md', language)[0];
 
 test('the table goes to standard output, and progress to standard error', () => {
   const { status, stdout, stderr } = blp('estimate', spec());
@@ -35,11 +34,7 @@ test("the manual's spec recovers the truth, and --json stays clean beside the so
 });
 
 test("the manual's program runs", () => {
-  const program = example('js').replace('blp-mpec', pathToFileURL('dist/index.js').href);
-  const { stdout, stderr } = spawnSync(process.execPath, [write('manual.mjs', program)], {
-    cwd: folder,
-    encoding: 'utf8',
-  });
+  const { stdout, stderr } = runExample(example('js'), folder);
   expect(stderr).toBe('');
   expect(stdout).toMatch(/converged[^]*cost_squared/);
 });

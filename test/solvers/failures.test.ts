@@ -21,12 +21,13 @@ describe.each(solvers)('$name', ({ name, solve }) => {
     expect(solve(algebraic({ minimise: squares, start: [1, 2, 0.5], ...changes })).status).toBe('infeasible');
   });
 
-  test.each([{ minimise: 'x1 - x1**2 + x2**2' }, { minimise: '-x1*x2', subjectTo: ['x1 == 2*x2'] }])(
-    'finds $minimise unbounded',
-    (changes) => {
-      expect(solve(algebraic({ start: [1, 2], ...changes })).status).toBe('unbounded');
-    },
-  );
+  test.each([
+    { minimise: 'x1 - x1**2 + x2**2' },
+    { minimise: '-x1*x2', subjectTo: ['x1 == 2*x2'] },
+    { minimise: '-x1 - x2', subjectTo: ['x1 - x2 <= 1'], lower: 0 },
+  ])('finds $minimise unbounded', (changes) => {
+    expect(solve(algebraic({ start: [1, 2], ...changes })).status).toBe('unbounded');
+  });
 
   describe.each([NaN, Infinity])('given %d', (value) => {
     test.each(callbacks)('by the %s reports an invalid number', (callback) => {

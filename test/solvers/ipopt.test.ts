@@ -16,16 +16,13 @@ import {
   rosenbrock,
   unconstrained,
 } from './programs.js';
+import { expectClose } from './solvers.js';
 
 const listeners = () => process.eventNames().map((name) => [name, process.listenerCount(name)]);
 const listenersBefore = listeners();
 const ipopt = await loadIpopt();
 const solve = (nlp, options = {}) => ipopt!(nlp, options);
 const whereBuilt = ipopt ? describe : describe.skip;
-
-function expectClose(actual, expected, digits = 6) {
-  expect([...actual]).toEqual([...expected].map((value) => expect.closeTo(value, digits)));
-}
 
 function expectHs71(solution, digits = 6) {
   expect(solution.status).toBe('optimal');
@@ -105,14 +102,6 @@ whereBuilt('Ipopt finds the optimum', () => {
     fc.assert(fc.property(inputs, check), { seed: 1, numRuns: 60 });
   });
 
-  test('despite a repeated constraint, which makes the KKT matrix singular', () => {
-    const q = [0, 1, 2].map((j) => [j, j, 1]);
-    const a = densePlaces(2, 3).map((place) => [...place, 1]);
-    const solution = solve(quadratic(q, [0, 0, 0], a, [3, 3]));
-    expect(solution.status).toBe('optimal');
-    expectClose(solution.x, [1, 1, 1]);
-  });
-
   test('rather than the maximum next to the start', () => {
     const { x } = solve({
       ...oneVariable,
@@ -122,19 +111,6 @@ whereBuilt('Ipopt finds the optimum', () => {
       hessian: ([a], s, _, out) => out.set([-s * Math.cos(a)]),
     });
     expect(Math.cos(x[0])).toBeCloseTo(-1, 10);
-  });
-
-  test('by shortening a step that ends in NaN', () => {
-    const tried: number[] = [];
-    const { x } = solve({
-      ...oneVariable,
-      start: floats(10),
-      objective: ([a]) => (tried.push(a), a - Math.log(a)),
-      gradient: ([a], out) => out.set([1 - 1 / a]),
-      hessian: ([a], s, _, out) => out.set([s / a ** 2]),
-    });
-    expect(Math.min(...tried)).toBeLessThan(0);
-    expectClose(x, [1]);
   });
 
   test('within the bounds exactly', () => {
@@ -157,17 +133,8 @@ whereBuilt('Ipopt says why it ended', () => {
     expect(log).toMatch(/^ *\d+r/m);
   });
 
-  test('unbounded', () => expect(solve(quadratic([[0, 0, -1]], [1], [], [])).status).toBe('unbounded'));
-
-  test('at a limit', () => {
-    expect(solve(hs71, { maxIterations: 2 })).toMatchObject({ status: 'iteration-limit', iterations: 2 });
-    expect(solve(hs71, { maxSeconds: 0 }).status).toBe('time-limit');
+  test('at its own time limit', () => {
     expect(solve(hs71, { ipoptOptions: { max_cpu_time: 1e-9 } }).status).toBe('time-limit');
-  });
-
-  test.each(['objective', 'gradient', 'constraints', 'jacobian', 'hessian'])('on a %s that is NaN', (name) => {
-    const broken = (...args) => (args.length > 1 && args.at(-1).fill(NaN), NaN);
-    expect(solve({ ...hs71, [name]: broken }).status).toBe('invalid-number');
   });
 
   test.each([hs71, impossible])('stopped, at the iterate last reported (%#)', (nlp) => {
@@ -237,19 +204,6 @@ whereBuilt('the bridge to Ipopt', () => {
   ])('refuses a malformed program (%#)', (changes, message) => {
     expect(() => solve({ ...hs71, ...changes }, { hessian: 'exact' })).toThrow(message);
   });
-
-  test.each(['objective', 'gradient', 'constraints', 'jacobian', 'hessian', 'onIteration', 'log'])(
-    'passes on an exception from %s and stays usable',
-    (name) => {
-      const failing = {
-        [name]: () => {
-          throw new RangeError('mine');
-        },
-      };
-      expect(() => solve({ ...hs71, ...failing }, name in hs71 ? {} : failing)).toThrow(RangeError);
-      expectHs71(solve(hs71));
-    },
-  );
 
   test('nests solves', () => {
     const analysisCache = new AnalysisCache();

@@ -39,6 +39,20 @@ function statusOf(code: number, progress: Progress): SolverStatus {
   throw new ComputationError(`Ipopt failed with code ${code}. ${complaint(progress)}`);
 }
 
+/**
+ * Along a linear ray, rounding drowns the curvature once x has grown this many times. The steps then stop growing, and
+ * never reach Ipopt's own limit of 1e20.
+ */
+const RUNAWAY = 1e15;
+
+function hasRunAway(nlp: Nlp, x: Float64Array): boolean {
+  return x.some((value, j) => {
+    const bound = (value > 0 ? nlp.upper : nlp.lower)?.[j] ?? Infinity;
+    const size = Math.max(1, Math.abs(nlp.start[j]), nlp.scales?.variables?.[j] ?? 1);
+    return !Number.isFinite(bound) && Math.abs(value) > RUNAWAY * size;
+  });
+}
+
 function run(
   instance: IpoptInstance,
   nlp: Nlp,
@@ -60,9 +74,10 @@ function run(
     multipliers: new Float64Array(nlp.constraintCount),
     objective: NaN,
   };
+  const gaveUp = status === 'iteration-limit' || status === 'stalled';
   return {
     solver: 'ipopt',
-    status,
+    status: gaveUp && hasRunAway(nlp, x) ? 'unbounded' : status,
     x,
     // Ipopt reports 0 after an invalid number.
     objective: status === 'invalid-number' ? nlp.objective(x) : objective,
