@@ -3,7 +3,7 @@ import { chooseSolver } from '../../src/solvers/choose.js';
 import { loadIpopt } from '../../src/solvers/ipopt/load.node.js';
 
 /** The solvers that every test of the engine runs on. */
-const names = ['ipopt'];
+const names = ['ipopt', 'builtin'];
 
 const hasIpopt = (await loadIpopt()) !== undefined;
 export const solverNames = names.filter((name) => name !== 'ipopt' || hasIpopt);

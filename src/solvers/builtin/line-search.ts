@@ -56,7 +56,8 @@ export class LineSearch {
       if (finite && this.isAcceptable(length) && this.accept(length, length)) return true;
       if (finite && trials === 0 && this.correct(length)) return true;
       length *= finite ? this.shrinkage(length) : 0.25;
-      if (length < shortest || this.isRounding(length)) break;
+      const undetectable = feasible && !this.negligible && Math.abs(length * this.slope) < 0.01 * this.noise;
+      if (length < shortest || undetectable || this.isRounding(length)) break;
     }
     return false;
   }

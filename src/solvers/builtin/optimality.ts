@@ -63,8 +63,11 @@ export class Optimality {
     const before = barrier.mu;
     // Without bounds μ only sizes the shift for dependent constraints, and the filter stays valid.
     if (barrier.count === 0) return false;
-    while (barrier.mu > smallest && ((forced && barrier.mu === before) || this.error(barrier.mu) <= 10 * barrier.mu))
-      barrier.mu = Math.max(smallest, Math.min(0.2 * barrier.mu, barrier.mu ** 1.5));
+    // With many bounds a steep fall leaves the iterate far off the central path, where steps jam.
+    const steepest = Math.min(0.1, 1e-5 * barrier.count);
+    const floor = Math.max(smallest, steepest * before);
+    while (barrier.mu > floor && ((forced && barrier.mu === before) || this.error(barrier.mu) <= 10 * barrier.mu))
+      barrier.mu = Math.max(floor, Math.min(0.2 * barrier.mu, barrier.mu ** 1.5));
     return barrier.mu < before;
   }
 

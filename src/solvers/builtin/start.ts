@@ -1,15 +1,15 @@
+import { WARM_START } from '../warm-start.js';
 import type { Iterate } from './iterate.js';
 import { addMultiple, scale } from './vectors.js';
 
-/** How far the start is pushed off its bounds, and the first μ. A start with multipliers is trusted more. */
-const COLD = { push: 1e-2, mu: 0.1 };
-const WARM = { push: 1e-4, mu: 1e-4 };
+/** How far a start without multipliers is pushed off its bounds, and the first μ. */
+const COLD_START = { push: 1e-2, mu: 0.1 };
 
 /** Sets the first iterate and the scales. False if a value or a derivative at the start is not finite. */
 export function start(iterate: Iterate): boolean {
   const { form, barrier, point } = iterate;
   const { nlp } = form;
-  const { push, mu } = nlp.multipliers ? WARM : COLD;
+  const { push, mu } = nlp.multipliers ? WARM_START : COLD_START;
   point.x.set(nlp.start);
   for (const j of form.fixed) point.x[j] = form.lower[j];
   barrier.pushInside(point.w, push);

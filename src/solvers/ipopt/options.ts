@@ -1,6 +1,7 @@
 import { InputError } from '../../base/errors.js';
 import type { Nlp } from '../nlp.js';
 import type { SolveOptions } from '../solution.js';
+import { WARM_START } from '../warm-start.js';
 import type { IpoptInstance } from './instance.js';
 
 export type IpoptOptions = Readonly<Record<string, string | number>>;
@@ -47,10 +48,15 @@ export function ipoptOptions(nlp: Nlp, options: SolveOptions): IpoptOptions {
     // Ipopt still refines any step whose residual is above residual_ratio_max.
     min_refinement_steps: 0,
     ...(nlp.scales && { nlp_scaling_method: 'user-scaling' }),
-    // The bounds' multipliers start at 1, as in a cold start, and the given ones are not clipped.
+    // A warm start stays near its bounds, under a small barrier, and its multipliers are not clipped.
     ...(nlp.multipliers && {
       warm_start_init_point: 'yes',
-      warm_start_mult_bound_push: 1,
+      mu_init: WARM_START.mu,
+      warm_start_bound_push: WARM_START.push,
+      warm_start_bound_frac: WARM_START.push,
+      warm_start_slack_bound_push: WARM_START.push,
+      warm_start_slack_bound_frac: WARM_START.push,
+      warm_start_mult_bound_push: 1e-2,
       warm_start_mult_init_max: 0,
     }),
     ...options.ipoptOptions,
