@@ -7,7 +7,8 @@ import { addMultiple, dot, scale, sumOfSquaredRatios } from './vectors.js';
 
 /** Up to this many variables B is kept whole. */
 const MOST_DENSE_VARIABLES = 100;
-const REMEMBERED_STEPS = 12;
+/** A long memory saves many iterations, but each step costs six vectors, so large programs remember fewer. */
+const rememberedSteps = (variableCount: number): number => Math.min(30, Math.max(6, Math.floor(2e6 / variableCount)));
 /** Powell's damping: one update leaves at least this fraction of the curvature along the step. */
 const LEAST_CURVATURE = 0.2;
 
@@ -132,7 +133,7 @@ class LimitedMemoryBfgs extends QuasiNewton {
   }
 
   protected absorb(s: Float64Array, y: Float64Array): void {
-    const oldest = this.history.length === REMEMBERED_STEPS ? this.history.shift() : undefined;
+    const oldest = this.history.length === rememberedSteps(s.length) ? this.history.shift() : undefined;
     oldest?.s.set(s);
     oldest?.y.set(y);
     this.history.push(oldest ?? { s: s.slice(), y: y.slice() });
