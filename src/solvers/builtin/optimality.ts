@@ -11,6 +11,8 @@ const ACCEPTABLE = 1e-6;
 /** Iterations in a row that are acceptable, or that change nothing, before the solve ends. */
 const PATIENCE = 15;
 const DIVERGED = 1e20;
+/** Along a ray without curvature, rounding in the factorisation keeps steps too short to get that far. */
+const DIVERGED_WITHOUT_CURVATURE = 1e15;
 
 /** Measures the optimality error E_μ, decides when to end, and lowers μ. */
 export class Optimality {
@@ -41,9 +43,8 @@ export class Optimality {
 
   /** The status to end with at this iterate, if any. `idle` says that the step to it was negligible. */
   verdict(idle: boolean): SolverStatus | undefined {
-    const { form, point } = this.iterate;
     if (this.meets(this.tolerance)) return 'optimal';
-    if (largestRatio(point.w, form.variableScales) > DIVERGED) return 'unbounded';
+    if (this.hasDiverged()) return 'unbounded';
     const error = this.error(0);
     this.acceptableCount = this.meets(ACCEPTABLE) ? this.acceptableCount + 1 : 0;
     this.idleCount = idle && error > 0.9 * this.smallestError ? this.idleCount + 1 : 0;
@@ -69,6 +70,13 @@ export class Optimality {
     while (barrier.mu > floor && ((forced && barrier.mu === before) || this.error(barrier.mu) <= 10 * barrier.mu))
       barrier.mu = Math.max(floor, Math.min(0.2 * barrier.mu, barrier.mu ** 1.5));
     return barrier.mu < before;
+  }
+
+  private hasDiverged(): boolean {
+    const { form, point, system } = this.iterate;
+    const size = largestRatio(point.w, form.variableScales);
+    const onFlatRay = system.shift > 0 && system.shift < 1e-10 && this.primal <= 10 * Number.EPSILON * size;
+    return size > (onFlatRay ? DIVERGED_WITHOUT_CURVATURE : DIVERGED);
   }
 
   private error(mu: number): number {
