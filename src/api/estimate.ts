@@ -9,6 +9,6 @@ export async function estimate(spec: Spec): Promise<Fit> {
   const started = performance.now();
   checkSpec(spec);
   const problem = buildProblem(spec);
-  const result = await estimateProblem(problem, settingsOf(spec));
+  const { result } = await estimateProblem(problem, settingsOf(spec));
   return toFit({ ...result, seconds: (performance.now() - started) / 1000 });
 }

@@ -1,3 +1,4 @@
+import { InputError } from '../base/errors.js';
 import type { Progress } from '../estimation/result.js';
 import type { Settings } from '../estimation/settings.js';
 import type { EstimationSpec } from '../model/spec.js';
@@ -12,14 +13,13 @@ export interface Spec extends EstimationSpec {
   readonly onLog?: (line: string) => void;
 }
 
-export function settingsOf({ steps, formulation, solver, threads, solverOptions, onIteration, onLog }: Spec): Settings {
-  const { ipopt, ...common } = solverOptions ?? {};
-  return {
-    steps: steps ?? DEFAULT_STEPS,
-    formulation: formulation ?? 'compact',
-    solver,
-    threads,
-    solverOptions: { ...common, ipoptOptions: ipopt, log: onLog },
-    onIteration,
-  };
+export function settingsOf(spec: Spec): Settings {
+  const { steps = DEFAULT_STEPS, method = 'mpec', formulation = 'compact', innerLoop = 'newton', starts = 1, seed = 0 } = spec;
+  if (method === 'nfp' && formulation === 'lifted') {
+    throw new InputError('The lifted formulation is a form of the MPEC. Use method "mpec", or formulation "compact".');
+  }
+  const { ipopt, ...common } = spec.solverOptions ?? {};
+  const solverOptions = { ...common, ipoptOptions: ipopt, log: spec.onLog };
+  const { solver, threads, onIteration } = spec;
+  return { steps, method, formulation, innerLoop, starts, seed, solver, threads, solverOptions, onIteration };
 }

@@ -3,15 +3,24 @@ import type { Arena } from '../runtime/arena.js';
 import type { Address } from '../runtime/kernels.js';
 import { addressOf, type Workspace } from '../runtime/workspace.js';
 import type { Agents, DemandData, MarketBlocks } from './demand-data.js';
+import { TILE_DRAWS } from './demand-workspace.js';
 
-const TASKS = { shares: 0, jacobian: 1, hessian: 2, all: 3 } as const;
+const TASKS = { shares: 4, jacobian: 1, hessian: 2, all: 7 } as const;
 const INNER_LOOPS = { newton: 0, contraction: 1, squarem: 2 } as const;
+
+/** Up to 128 MB, every market's probabilities are kept between passes at one point, which saves a third of the time. */
+const MOST_KEPT_DOUBLES = 2 ** 24;
 
 export type InnerLoop = keyof typeof INNER_LOOPS;
 
 export interface InversionFailure {
   readonly market: number;
   readonly residual: number;
+}
+
+/** A market's tiles and then its shares, the outside good included. */
+function keptDoubles({ size, agents }: DemandData['markets'][number]): number {
+  return (size + 1) * (Math.ceil(agents.weights.length / TILE_DRAWS) * TILE_DRAWS + 1);
 }
 
 /** The fields `draws`, `weights` and `traits` of a market's record. */
@@ -31,8 +40,6 @@ export class MarketKernels {
   /** log s − log S. */
   readonly residuals: Float64Array;
   readonly blocks: readonly MarketBlocks[];
-  /** Evaluations of one market's shares in inversions so far. */
-  innerEvaluations = 0;
   private readonly inversions: Float64Array;
   private readonly record: Int32Array;
 
@@ -59,21 +66,22 @@ export class MarketKernels {
     this.record = this.demandRecord(data);
   }
 
-  /** Every pass gives the shares and residuals. `hessian` needs the Jacobian blocks of the same point. */
+  /** `shares` gives the residuals too. `jacobian` must follow it at the same point, and `hessian` must follow that. */
   evaluate(task: keyof typeof TASKS): void {
     this.run('evaluateMarket', TASKS[task]);
   }
 
   /** Solves the share equations for δ, from the δ in place. A market that fails keeps its δ; the first is returned. */
-  invert(innerLoop: InnerLoop = 'newton'): InversionFailure | undefined {
+  invert(innerLoop: InnerLoop = 'newton'): { failure: InversionFailure | undefined; evaluations: number } {
     this.run('invertMarket', INNER_LOOPS[innerLoop]);
     let failure: InversionFailure | undefined;
+    let evaluations = 0;
     for (let market = 0; market < this.blocks.length; market++) {
       const residual = this.inversions[2 * market];
       if (residual !== 0) failure ??= { market, residual };
-      this.innerEvaluations += this.inversions[2 * market + 1];
+      evaluations += this.inversions[2 * market + 1];
     }
-    return failure;
+    return { failure, evaluations };
   }
 
   private run(job: string, task: number): void {
@@ -104,12 +112,14 @@ export class MarketKernels {
   private marketRecords(data: DemandData): Int32Array {
     const { arena } = this.workspace;
     const stored = new Map<Agents, number[]>();
+    const keeps = data.markets.reduce((sum, market) => sum + keptDoubles(market), 0) <= MOST_KEPT_DOUBLES;
     const fields = data.markets.flatMap(({ first, size, agents }, market) => {
       const agentFields = stored.get(agents) ?? storeAgents(arena, agents);
       stored.set(agents, agentFields);
       const { byDelta, byTheta, deltaDelta, deltaTheta, thetaTheta } = this.blocks[market];
       const blocks = [byDelta, byTheta, deltaDelta, deltaTheta, thetaTheta].map((block) => block.byteOffset);
-      return [first, size, ...agentFields, ...blocks, addressOf(this.inversions, 2 * market)];
+      const kept = keeps ? arena.floats(keptDoubles(data.markets[market])).byteOffset : 0;
+      return [first, size, ...agentFields, ...blocks, addressOf(this.inversions, 2 * market), kept];
     });
     return arena.intsFrom(fields);
   }

@@ -1,25 +1,72 @@
+import { Matrix } from 'ml-matrix';
 import type { Problem } from '../model/problem.js';
-import { AnalysisCache } from '../solvers/analysis-cache.js';
-import { chooseSolver } from '../solvers/choose.js';
-import { GmmEstimator } from './gmm.js';
-import { mpecMinimiser } from './minimisers.js';
+import type { Effort } from '../model/program/effort.js';
+import { momentCovariance, sandwich } from './covariance.js';
+import { inInputOrder, labelled, parameterNames, qualified } from './parameters.js';
 import type { EstimationResult } from './result.js';
-import { openSession } from './session.js';
+import { Searcher } from './searcher.js';
 import type { Settings } from './settings.js';
-import { startingTastes } from './starts.js';
+import { runSteps, type StepOutcome } from './steps.js';
 
-export async function estimateProblem(problem: Problem, settings: Settings): Promise<EstimationResult> {
-  const began = performance.now();
-  const solver = await chooseSolver(settings.solver);
-  const { model, profile, mpec, close } = openSession(problem, settings);
-  const analysisCache = new AnalysisCache();
+/** Standard errors at the searcher's point. */
+function precision({ problem, session }: Searcher, failure: string | undefined, warnings: string[]): Pick<EstimationResult, 'standardErrors' | 'covariance'> {
+  const { gmm, program } = session.model;
+  const names = parameterNames(problem);
+  const s = (): Matrix => momentCovariance(program.workspace, problem.demand.basis, gmm.errors(), false);
+  const found = failure ? undefined : sandwich(session.profile.reduction.derivativesOf(gmm.moments), gmm.weightRoot, s());
+  if (!found) warnings.push(failure ?? 'There are no standard errors: the moments do not identify every parameter at these values.');
+  const covariance = found ?? new Matrix(names.length, names.length).fill(NaN);
+  const order = ['beta', 'sigma', 'pi'].flatMap((kind) => [...names.keys()].filter((i) => names[i].kind === kind));
+  return {
+    standardErrors: labelled(names, covariance.diag().map(Math.sqrt)),
+    covariance: { labels: order.map((i) => qualified(names[i])), matrix: order.map((i) => order.map((j) => covariance.get(i, j))) },
+  };
+}
+
+function describe(searcher: Searcher, settings: Settings, steps: StepOutcome[]): Omit<EstimationResult, 'seconds'> {
+  const { problem } = searcher;
+  const { model } = searcher.session;
+  const names = parameterNames(problem);
+  const { outcome, optima, stopped } = steps[steps.length - 1];
+  const status = stopped && steps.length < settings.steps ? 'stopped' : outcome.status;
+  const warnings = [...problem.warnings];
+  if (stopped && outcome.status === 'optimal') {
+    warnings.push(`The run was stopped in GMM step ${steps.length}. These values are from the best start that had converged in it.`);
+  }
+  const { sigma, pi } = labelled(problem.tastes, outcome.gradient);
+  const searches = settings.steps === 0 ? [] : steps;
+  return {
+    converged: status === 'optimal',
+    status,
+    objective: outcome.objective,
+    ...labelled(names, outcome.parameters),
+    ...precision(searcher, outcome.failure, warnings),
+    gradient: { sigma, pi },
+    checks: { ...outcome.checks, parametersOnBounds: outcome.onBounds.map((i) => qualified(names[i])) },
+    steps: searches.map(({ outcome: { status, objective, iterations, parameters } }) => ({ status, objective, iterations, ...labelled(names, parameters) })),
+    starts: problem.tastes.length > 0 && settings.steps > 0 ? settings.starts : 1,
+    optima: optima.map(({ outcome: { objective, parameters }, starts }) => ({ objective, count: starts, ...labelled(names, parameters) })),
+    trace: searches.flatMap(({ trace }, index) => trace.map((iteration) => ({ step: index + 1, ...iteration }))),
+    warnings,
+    method: settings.method,
+    formulation: settings.formulation,
+    solver: searcher.solver.name,
+    iterations: searches.reduce((sum, step) => sum + step.outcome.iterations, 0),
+    sizes: { rows: problem.rowCount, markets: problem.markets.length, moments: model.gmm.moments.size },
+    instruments: problem.demand.instrumentNames,
+    endogenous: problem.endogenous,
+    delta: inInputOrder(problem, model.delta.values),
+    xi: inInputOrder(problem, model.gmm.errors()),
+  };
+}
+
+/** `effort` is that of this thread alone. */
+export async function estimateProblem(problem: Problem, settings: Settings): Promise<{ result: Omit<EstimationResult, 'seconds'>; effort: Effort }> {
+  const searcher = await Searcher.open(problem, settings);
   try {
-    const minimise = mpecMinimiser(mpec, solver.run, { ...settings.solverOptions, analysisCache });
-    const result = new GmmEstimator(problem, model, profile, minimise).run(startingTastes(problem), settings);
-    const { formulation } = settings;
-    return { ...result, method: 'mpec', formulation, solver: solver.name, seconds: (performance.now() - began) / 1000 };
+    const result = describe(searcher, settings, await runSteps(searcher, settings));
+    return { result, effort: searcher.session.model.program.effort };
   } finally {
-    analysisCache.release();
-    close();
+    searcher.close();
   }
 }

@@ -1,23 +1,44 @@
+import { Matrix } from 'ml-matrix';
+import { Convexifier } from '../model/program/convexify.js';
 import { mpecNlp, startingPoint } from '../model/program/mpec.js';
+import { nfpNlp } from '../model/program/nfp.js';
+import type { Profile } from '../model/program/profile.js';
 import type { Nlp } from '../solvers/nlp.js';
 import { restoreAndResume } from '../solvers/restore-and-resume.js';
-import { DEFAULT_MAX_ITERATIONS, type SolveOptions, type Solver } from '../solvers/solution.js';
+import type { Solution, SolveOptions, Solver } from '../solvers/solution.js';
 import type { Mpec } from './formulations.js';
-import type { Minimiser } from './search.js';
+
+/** A way to minimise a profile's objective. It starts from the program's point and leaves the program at its end. */
+export type Minimiser = (options: SolveOptions) => Solution;
+
+/** Below this the inner loop's rounding hides the objective's decrease from a line search. The check goes further. */
+const NFP_TOLERANCE = 1e-6;
 
 /** Solves the whole program, constraints and all. */
-export function mpecMinimiser(mpec: Mpec, solver: Solver, options: SolveOptions): Minimiser {
+export function mpecMinimiser(mpec: Mpec, solver: Solver): Minimiser {
   const { program, policy } = mpec;
   let nlp: Nlp | undefined;
   mpec.prepare();
-  return (onIteration, iterationsSpent) => {
+  return (options) => {
     mpec.enter();
     // The same pattern objects each time, so that the solver can keep its analysis.
     nlp = nlp ? { ...nlp, ...startingPoint(program, policy) } : mpecNlp(program, policy);
-    const maxIterations = (options.maxIterations ?? DEFAULT_MAX_ITERATIONS) - iterationsSpent;
-    const solution = restoreAndResume(solver, nlp, { ...options, maxIterations, onIteration });
+    const solution = restoreAndResume(solver, nlp, options);
     program.moveTo(solution.x);
     mpec.leave();
+    return solution;
+  };
+}
+
+/** Searches over the parameters alone. `tasteMetric` covers the first of them, θ. */
+export function nfpMinimiser(profile: Profile, tasteMetric: Matrix, solver: Solver): Minimiser {
+  const metric = Matrix.diag([...profile.scales].map((scale) => scale ** -2));
+  if (tasteMetric.rows > 0) metric.setSubMatrix(tasteMetric, 0, 0);
+  const convexifier = new Convexifier({ metric, lower: profile.lower, upper: profile.upper });
+  return (options) => {
+    const nlp = nfpNlp(profile, (...point) => convexifier.correction(...point));
+    const solution = solver(nlp, { ...options, tolerance: options.tolerance ?? NFP_TOLERANCE });
+    profile.moveTo(solution.x);
     return solution;
   };
 }

@@ -1,4 +1,4 @@
-import type { Formulation } from '../model/spec.js';
+import type { Formulation, Method } from '../model/spec.js';
 import type { Iteration, SolverName, SolverStatus } from '../solvers/solution.js';
 
 export type Labelled = Readonly<Record<string, number>>;
@@ -32,6 +32,15 @@ export interface ConvergenceChecks {
 export interface Progress extends Iteration {
   /** The GMM step, from 1. */
   readonly step: number;
+  /** Which of the step's starts, from 1. */
+  readonly start: number;
+}
+
+/** A distinct point at which searches converged. */
+export interface Optimum extends ParameterValues {
+  readonly objective: number;
+  /** How many of the starts led to it. */
+  readonly count: number;
 }
 
 export interface StepResult extends ParameterValues {
@@ -54,9 +63,13 @@ export interface EstimationResult extends ParameterValues {
   readonly checks: ConvergenceChecks;
   /** One for each GMM step that ran. */
   readonly steps: readonly StepResult[];
-  readonly trace: readonly Progress[];
+  readonly starts: number;
+  /** Those of the last step, best first. */
+  readonly optima: readonly Optimum[];
+  /** The iterations of each step's best start. */
+  readonly trace: readonly Omit<Progress, 'start'>[];
   readonly warnings: readonly string[];
-  readonly method: 'mpec';
+  readonly method: Method;
   readonly formulation: Formulation;
   readonly solver: SolverName;
   readonly iterations: number;

@@ -5,9 +5,9 @@ import { Lifting } from '../model/lifted.js';
 import type { Problem } from '../model/problem.js';
 import { Profile } from '../model/program/profile.js';
 import { checkLiftedFits } from '../model/size.js';
-import type { Formulation } from '../model/spec.js';
-import { machineBytes } from '../runtime/threads.node.js';
+import { coreCount, machineBytes } from '../runtime/threads.node.js';
 import { compactMpec, liftedMpec, type Mpec } from './formulations.js';
+import type { Settings } from './settings.js';
 
 /** A problem's programs, in a workspace that must be closed. */
 export interface Session {
@@ -18,16 +18,15 @@ export interface Session {
   readonly close: () => void;
 }
 
-export function openSession(
-  problem: Problem,
-  options: { readonly formulation?: Formulation; readonly threads?: number },
-): Session {
+export function openSession(problem: Problem, options: Partial<Settings>): Session {
   const lifted = options.formulation === 'lifted';
   if (lifted) checkLiftedFits(problem, machineBytes());
-  const workspace = demandWorkspace(problem, options.threads);
+  // Many starts keep the threads busy by themselves.
+  const manyStarts = (options.starts ?? 1) >= (options.threads ?? coreCount());
+  const workspace = demandWorkspace(problem, manyStarts ? 1 : options.threads);
   try {
-    const model = compactProgram(workspace, problem);
-    const profile = new Profile(model.program);
+    const model = compactProgram(workspace, problem, options.innerLoop);
+    const profile = new Profile(model.program, options.method === 'nfp' && options.innerLoop === 'newton');
     const metric = tasteMetric(problem);
     const mpec = lifted ? liftedMpec(new Lifting(problem, model), profile, metric) : compactMpec(profile, metric);
     return { model, profile, mpec, close: () => workspace.close() };

@@ -1,4 +1,5 @@
-import type { Formulation } from '../model/spec.js';
+import type { InnerLoop } from '../derivatives/market-kernels.js';
+import type { Formulation, Method } from '../model/spec.js';
 import type { SolveOptions, SolverName } from '../solvers/solution.js';
 import type { Progress } from './result.js';
 
@@ -6,7 +7,11 @@ import type { Progress } from './result.js';
 export interface Settings {
   /** GMM steps; 0 evaluates at the starting values. */
   readonly steps: number;
+  readonly method: Method;
   readonly formulation: Formulation;
+  readonly innerLoop: InnerLoop;
+  readonly starts: number;
+  readonly seed: number;
   /** Undefined: the best that is available. */
   readonly solver: SolverName | undefined;
   /** Undefined: all cores. */

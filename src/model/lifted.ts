@@ -1,4 +1,3 @@
-import type { Workspace } from '../runtime/workspace.js';
 import type { GmmProgram } from './compact.js';
 import type { Problem } from './problem.js';
 import type { Block, Constraints } from './program/parts.js';
@@ -7,8 +6,8 @@ import { GmmTerm } from './terms/gmm.js';
 import { LiftedShares } from './terms/lifted-shares.js';
 import { addCoefficients, addMeanUtilities, addTastes } from './terms/variables.js';
 
-function liftedProgram(workspace: Workspace, problem: Problem): GmmProgram {
-  const program = new Program(workspace);
+function liftedProgram({ workspace, effort }: Program, problem: Problem): GmmProgram {
+  const program = new Program(workspace, effort);
   const theta = addTastes(program, problem);
   const beta = addCoefficients(program, 'beta', problem.demand);
   const delta = addMeanUtilities(program, problem);
@@ -43,7 +42,7 @@ export class Lifting {
     problem: Problem,
     readonly compact: GmmProgram,
   ) {
-    this.model = liftedProgram(compact.program.workspace, problem);
+    this.model = liftedProgram(compact.program, problem);
   }
 
   /** Moves the compact program to this one's point. */

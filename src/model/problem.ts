@@ -1,4 +1,5 @@
 import type { Agents } from '../derivatives/demand-data.js';
+import type { Effect } from './absorb.js';
 
 export interface NamedColumns {
   readonly names: readonly string[];
@@ -19,6 +20,8 @@ export interface TasteParameter {
   readonly kind: 'sigma' | 'pi';
   /** `row,column`. */
   readonly label: string;
+  /** Whether it lies on Σ's diagonal. */
+  readonly diagonal: boolean;
   /** Index into `Problem.random`. */
   readonly term: number;
   /** Index into `Agents.traits`. */
@@ -44,11 +47,10 @@ export interface LinearEquation {
   readonly basis: readonly Float64Array[];
   /** R, by rows. */
   readonly triangle: readonly Float64Array[];
-  /** A copy of the column less the absorbed effects. */
-  absorb(column: Float64Array): Float64Array;
+  readonly effects: readonly Effect[];
 }
 
-/** A validated model with its data. Rows are grouped by market. */
+/** A validated model with its data. Rows are grouped by market. Plain data, so that it can be sent to another thread. */
 export interface Problem {
   readonly rowCount: number;
   /** Each row's position in the user's table. */

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import { isRecord } from '../data/table.js';
 import { quote, suggest } from '../data/wording.js';
-import { FORMULATIONS, MAX_THREADS, METHODS, SOLVERS, type EstimationSpec } from './spec.js';
+import { FORMULATIONS, INNER_LOOPS, MAX_STARTS, MAX_THREADS, METHODS, SOLVERS, type EstimationSpec } from './spec.js';
 
 const MAX_STEPS = 100;
 const MAX_FAULTS_SHOWN = 8;
@@ -68,6 +68,9 @@ const specKeys = {
   bounds: closed({ sigma: bounds.optional(), pi: bounds.optional(), beta: bounds.optional() }).optional(),
   steps: wholeNumber(0, MAX_STEPS).optional(),
   method: choice(METHODS).optional(),
+  innerLoop: choice(INNER_LOOPS).optional(),
+  starts: wholeNumber(1, MAX_STARTS).optional(),
+  seed: wholeNumber(0, Number.MAX_SAFE_INTEGER).optional(),
   formulation: choice(FORMULATIONS).optional(),
   solver: choice(SOLVERS).optional(),
   threads: wholeNumber(1, MAX_THREADS).optional(),

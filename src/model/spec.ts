@@ -34,11 +34,14 @@ export interface ModelSpec {
   readonly bounds?: { readonly sigma?: Bounds; readonly pi?: Bounds; readonly beta?: Bounds };
 }
 
-export const METHODS = ['mpec'] as const;
+export const METHODS = ['mpec', 'nfp'] as const;
+export type Method = (typeof METHODS)[number];
+export const INNER_LOOPS = ['newton', 'squarem', 'contraction'] as const;
 export const FORMULATIONS = ['compact', 'lifted'] as const;
 export type Formulation = (typeof FORMULATIONS)[number];
 export const SOLVERS = ['ipopt', 'builtin'] as const;
 export const MAX_THREADS = 256;
+export const MAX_STARTS = 100_000;
 
 export interface SolverOptions {
   /** On the solver's scaled optimality error. */
@@ -55,7 +58,13 @@ export interface SolverOptions {
 export interface EstimationSpec extends ModelSpec {
   /** GMM steps; 0 evaluates at the starting values. Default: 2. */
   readonly steps?: number;
-  readonly method?: (typeof METHODS)[number];
+  readonly method?: Method;
+  /** How shares are inverted. Default: `newton`. */
+  readonly innerLoop?: (typeof INNER_LOOPS)[number];
+  /** Default: 1. */
+  readonly starts?: number;
+  /** The seed of all randomness. Default: 0. */
+  readonly seed?: number;
   readonly formulation?: Formulation;
   readonly solver?: (typeof SOLVERS)[number];
   /** Default: all cores. */

@@ -3,6 +3,7 @@ import type { EstimationResult, Status } from '../estimation/result.js';
 import { alignColumns, field, formatError, formatNumber, printable } from './format.js';
 
 const INDENT = 18;
+const MAX_OPTIMA_SHOWN = 10;
 
 const EXPLANATIONS: Readonly<Record<Status, string>> = {
   optimal: 'The share residual and the reduced gradient passed their checks.',
@@ -74,6 +75,17 @@ export function listRuns(names: readonly string[]): string {
   return runs.map((run) => (run.length > 2 ? `${run[0]} to ${run.at(-1)}` : run.join(', '))).join(', ') || 'none';
 }
 
+/** With several starts: each distinct optimum, and how often it was reached. */
+function optimaTable({ starts, optima }: EstimationResult): string[] {
+  if (starts === 1) return [];
+  const rest = optima.reduce((left, optimum) => left - optimum.count, starts);
+  const rows = optima.slice(0, MAX_OPTIMA_SHOWN).map((optimum, index) => [`  ${index + 1}`, formatNumber(optimum.objective, 10), String(optimum.count)]);
+  const hidden = optima.slice(MAX_OPTIMA_SHOWN);
+  if (hidden.length > 0) rows.push([`  ${hidden.length} more`, '', String(hidden.reduce((sum, optimum) => sum + optimum.count, 0))]);
+  if (rest > 0) rows.push(['  not converged', '', String(rest)]);
+  return alignColumns([[`Optima from ${starts} starts`, 'Objective', 'Starts'], ...rows]);
+}
+
 function notes({ checks, endogenous, instruments, warnings, status }: EstimationResult): string[] {
   const fields = [
     ['Endogenous', listRuns(endogenous)],
@@ -91,7 +103,7 @@ function notes({ checks, endogenous, instruments, warnings, status }: Estimation
 }
 
 export function summarise(result: EstimationResult): string {
-  return [banner(result), overview(result), parameterTable(result), notes(result), banner(result)]
+  return [banner(result), overview(result), parameterTable(result), optimaTable(result), notes(result), banner(result)]
     .filter((lines) => lines.length > 0)
     .map((lines) => lines.join('\n'))
     .join('\n\n');

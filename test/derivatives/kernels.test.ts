@@ -84,7 +84,7 @@ test.each([
   data.markets.forEach(({ first }, market) => data.shares.set(plainMarket(data, market, at).shares, first));
   withKernels(example, (kernels) => {
     kernels.delta.fill(0);
-    expect(kernels.invert(innerLoop)).toBeUndefined();
+    expect(kernels.invert(innerLoop).failure).toBeUndefined();
     expectClose(kernels.delta, at.delta, 1e-8);
   });
 });
@@ -93,5 +93,5 @@ test('a failed inversion names its market', () => {
   // prettier-ignore
   const example = randomMarkets(6, [[2, 5], [2, 5]]);
   example.data.shares.set([0.1, 0.1, 2, 2]);
-  withKernels(example, (kernels) => expect(kernels.invert()).toMatchObject({ market: 1 }));
+  withKernels(example, (kernels) => expect(kernels.invert().failure).toMatchObject({ market: 1 }));
 });

@@ -4,7 +4,8 @@ import type { Frame } from '../../data/frame.js';
 import { listNames, quote } from '../../data/wording.js';
 import type { Bounds } from '../spec.js';
 import type { LinearEquation } from '../problem.js';
-import { buildAbsorber } from './absorb.js';
+import { absorb } from '../absorb.js';
+import { buildEffects } from './effects.js';
 import { resolveBounds } from './bounds.js';
 import { gather } from './groups.js';
 import { norm, orthonormalise, type Orthonormal } from './orthonormal.js';
@@ -61,11 +62,11 @@ function factorise(
 
 export function buildEquation(parts: EquationParts, frame: Frame, inputRows: Int32Array): LinearEquation {
   const { effects } = parts;
-  const absorb = buildAbsorber(effects, frame, inputRows);
+  const absorbed = buildEffects(effects, frame, inputRows);
   const inOrder = inputRows.every((row, index) => row === index);
   const toVariable = (name: string, values: Float64Array): Variable => {
     const given = inOrder ? values.slice() : gather(values, inputRows);
-    return { name, given, within: absorb(given) };
+    return { name, given, within: absorb(absorbed, given) };
   };
   const regressors = parts.regressors.map(({ label, values }) => toVariable(label, values));
   const instruments = [
@@ -80,6 +81,6 @@ export function buildEquation(parts: EquationParts, frame: Frame, inputRows: Int
     ...resolveBounds(parts.kind, parts.bounds, names, (label) => findLabel(names, label)),
     instrumentNames: instruments.map(({ name }) => name),
     ...factorise(instruments, 'instrument', effects, frame.table.source),
-    absorb,
+    effects: absorbed,
   };
 }

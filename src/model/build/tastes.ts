@@ -141,7 +141,8 @@ function toParameters(shape: Shape, entries: readonly Entry[], spec: ModelSpec, 
       );
     }
     const trait = firstTrait + columns.indexOf(column);
-    return { kind, label: labels[index], term: row, trait, start, lower: lower[index], upper: upper[index] };
+    const diagonal = kind === 'sigma' && row === column;
+    return { kind, label: labels[index], diagonal, term: row, trait, start, lower: lower[index], upper: upper[index] };
   });
 }
 

@@ -15,13 +15,16 @@ export class Profile {
   readonly searched: number[] = [];
   private readonly concentrated: number[] = [];
   private readonly places: readonly { group: Variables; index: number }[];
+  private known: { version: number; gradient?: Float64Array; hessian?: Matrix } = { version: -1 };
 
-  constructor(readonly program: Program) {
+  /** With `predicts`, each solve of the constraints starts from the tangent at the last point that was differentiated. */
+  constructor(
+    readonly program: Program,
+    private readonly predicts = false,
+  ) {
     this.reduction = new Reduction(program);
     const { free } = this.reduction;
-    gather(free, (group) => group.concentrated).forEach((flag, i) =>
-      (flag ? this.concentrated : this.searched).push(i),
-    );
+    gather(free, (group) => group.concentrated).forEach((flag, i) => (flag ? this.concentrated : this.searched).push(i));
     const places = free.flatMap((group) => Array.from(group.values, (_, index) => ({ group, index })));
     this.places = this.searched.map((i) => places[i]);
     this.size = this.searched.length;
@@ -36,21 +39,39 @@ export class Profile {
 
   /** Sets the parameters, solves for everything else, and returns the objective. */
   moveTo(parameters: Float64Array): number {
-    this.places.forEach(({ group, index }, i) => (group.values[index] = parameters[i]));
-    this.program.restore();
-    return this.program.evaluate();
+    const { program, places } = this;
+    if (!program.restored || places.some(({ group, index }, i) => group.values[index] !== parameters[i])) {
+      places.forEach(({ group, index }, i) => (group.values[index] = parameters[i]));
+      if (this.predicts) this.reduction.extrapolate();
+      program.restore();
+    }
+    return program.evaluate();
   }
 
   /** Concentrated variables are at their best, so they add nothing to it. */
   gradient(): Float64Array {
-    const gradient = this.reduction.gradient();
-    return Float64Array.from(this.searched, (i) => gradient[i]);
+    const known = this.knownHere();
+    if (!known.gradient) {
+      const all = this.reduction.gradient();
+      known.gradient = Float64Array.from(this.searched, (i) => all[i]);
+      if (this.predicts) this.reduction.differentiate();
+    }
+    return known.gradient.slice();
   }
 
-  /** Call `gradient` at this point first, for the multipliers. */
   hessian(): Matrix {
-    this.program.fillHessian(1);
-    return schurComplement(this.reduction.projectedHessian(), this.searched, this.concentrated);
+    const known = this.knownHere();
+    if (!known.hessian) {
+      this.reduction.gradient();
+      this.program.fillHessian(1);
+      known.hessian = schurComplement(this.reduction.projectedHessian(), this.searched, this.concentrated);
+    }
+    return known.hessian.clone();
+  }
+
+  private knownHere(): Profile['known'] {
+    if (this.known.version !== this.program.version) this.known = { version: this.program.version };
+    return this.known;
   }
 
   private read(field: 'values' | 'lower' | 'upper' | 'scales'): Float64Array {

@@ -1,5 +1,6 @@
 import { triangle } from '../../base/packed.js';
 import type { Workspace } from '../../runtime/workspace.js';
+import { Effort } from './effort.js';
 import type { Block, Constraints, GroupDeclaration, Shape, Slice, Term, Variables } from './parts.js';
 
 function entryCount(shape: Shape, rows: number, columns: number): number {
@@ -39,11 +40,16 @@ export class Program {
   constraintCount = 0;
   /** Changes whenever the point does. */
   version = 0;
+  /** Whether the point is as `restore` left it. */
+  restored = false;
   private readonly terms: Term[] = [];
   private value: number | undefined;
   private jacobianKnown = false;
 
-  constructor(readonly workspace: Workspace) {}
+  constructor(
+    readonly workspace: Workspace,
+    readonly effort = new Effort(),
+  ) {}
 
   addVariables(declaration: GroupDeclaration): Variables {
     const { size } = declaration;
@@ -110,6 +116,7 @@ export class Program {
   /** Call after writing to variables, or changing a term, directly. */
   changed(): void {
     this.version++;
+    this.restored = false;
     this.value = undefined;
     this.jacobianKnown = false;
   }
@@ -117,13 +124,17 @@ export class Program {
   /** Makes the point feasible, holding the free variables that are not concentrated. */
   restore(): void {
     this.changed();
-    for (const term of this.terms) term.restore?.();
+    this.eachTerm((term) => term.restore?.());
+    this.restored = true;
   }
 
   /** Fills the constraints, and returns the objective. */
   evaluate(): number {
-    this.value ??= this.terms.reduce((sum, term) => sum + term.evaluate(), 0);
-    return this.value;
+    if (this.value !== undefined) return this.value;
+    let sum = 0;
+    this.eachTerm((term) => (sum += term.evaluate()));
+    this.effort.functionEvaluations++;
+    return (this.value = sum);
   }
 
   fillGradient(): void {
@@ -135,14 +146,20 @@ export class Program {
   fillJacobian(): void {
     if (this.jacobianKnown) return;
     this.evaluate();
-    for (const term of this.terms) term.jacobian?.();
+    this.eachTerm((term) => term.jacobian?.());
+    this.effort.gradientEvaluations++;
     this.jacobianKnown = true;
   }
 
   /** At the `multipliers` that the constraints hold. */
   fillHessian(objectiveFactor: number): void {
     this.fillJacobian();
-    for (const term of this.terms) term.hessian?.(objectiveFactor);
+    this.eachTerm((term) => term.hessian?.(objectiveFactor));
+    this.effort.hessianEvaluations++;
+  }
+
+  private eachTerm(task: (term: Term) => void): void {
+    this.effort.time('evaluationSeconds', () => this.terms.forEach(task));
   }
 
   private group(declaration: GroupDeclaration, offset: number): Omit<Constraints, 'defines' | 'multipliers'> {

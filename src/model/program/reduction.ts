@@ -33,6 +33,7 @@ export class Reduction {
   private readonly stages: readonly Stage[];
   private readonly sensitivities = new Map<Variables, Sensitivity>();
   private readonly luTasks: Int32Array;
+  private tangentPoint: Float64Array | undefined;
   private factoredAt = -1;
   private differentiatedAt = -1;
 
@@ -102,11 +103,12 @@ export class Reduction {
     const { program, luTasks } = this;
     if (this.factoredAt === program.version) return;
     program.fillJacobian();
-    program.workspace.pool.run('factorListed', luTasks.byteOffset, luTasks.length / 4);
+    program.effort.time('factorisationSeconds', () => program.workspace.pool.run('factorListed', luTasks.byteOffset, luTasks.length / 4));
     this.factoredAt = program.version;
   }
 
-  private differentiate(): void {
+  /** Computes dy/dz at the current point. */
+  differentiate(): void {
     if (this.differentiatedAt === this.program.version) return;
     this.factor();
     for (const { constraints, pivots, inputs } of this.stages) {
@@ -116,6 +118,26 @@ export class Reduction {
       for (const pivot of pivots) this.solve(pivot, values, width);
     }
     this.differentiatedAt = this.program.version;
+    this.tangentPoint = this.program.point();
+  }
+
+  /** Sets the defined variables to their first-order prediction from the last point that was differentiated. */
+  extrapolate(): void {
+    const from = this.tangentPoint;
+    if (!from) return;
+    const { workspace } = this.program;
+    workspace.temporarily((arena) => {
+      const move = arena.floatsFrom(gather(this.free, ({ values, offset }) => values.map((value, i) => value - from[offset + i])));
+      for (const { defines } of this.program.constraints) {
+        const { values: z, width } = this.sensitivity(defines);
+        defines.values.set(from.subarray(defines.offset, defines.offset + defines.size));
+        workspace.dense.multiplyAdd(defines.values.byteOffset, 1, z.byteOffset, width, 1, move.byteOffset, 1, defines.size, 1, width, 1);
+      }
+    });
+  }
+
+  forgetTangent(): void {
+    this.tangentPoint = undefined;
   }
 
   private plan(constraints: Constraints): Stage {

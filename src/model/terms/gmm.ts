@@ -3,6 +3,7 @@ import { InputError } from '../../base/errors.js';
 import { apply, leastSquares } from '../../base/linear-algebra.js';
 import { triangle } from '../../base/packed.js';
 import { addressOf } from '../../runtime/workspace.js';
+import { absorb } from '../absorb.js';
 import type { LinearEquation } from '../problem.js';
 import { type Constraints, slice, type Term, type Variables } from '../program/parts.js';
 import type { Program } from '../program/program.js';
@@ -55,7 +56,7 @@ export class GmmTerm implements Term {
 
   /** The errors y − Xβ, less the absorbed effects. */
   errors(): Float64Array {
-    const errors = this.equation.absorb(this.outcome.values);
+    const errors = absorb(this.equation.effects, this.outcome.values);
     this.equation.within.forEach((column, k) => {
       const coefficient = this.coefficients.values[k];
       for (let row = 0; row < errors.length; row++) errors[row] -= coefficient * column[row];

@@ -1,12 +1,14 @@
 import { ComputationError } from '../../base/errors.js';
 import type { InnerLoop, MarketKernels } from '../../derivatives/market-kernels.js';
 import type { Problem } from '../problem.js';
+import type { Effort } from '../program/effort.js';
 import { type Constraints, slice, type Variables } from '../program/parts.js';
 import type { Program } from '../program/program.js';
 
 /** Sets the kernels' δ so that the shares are those observed, or throws. */
-export function invertShares(kernels: MarketKernels, problem: Problem, innerLoop?: InnerLoop): void {
-  const failure = kernels.invert(innerLoop);
+function invertShares(kernels: MarketKernels, problem: Problem, effort: Effort, innerLoop?: InnerLoop): void {
+  const { failure, evaluations } = kernels.invert(innerLoop);
+  effort.innerEvaluations += evaluations;
   if (!failure) return;
   throw new ComputationError(
     `The shares of market ${problem.markets[failure.market].id} could not be inverted: the largest log-share residual ` +
@@ -18,7 +20,7 @@ export function invertShares(kernels: MarketKernels, problem: Problem, innerLoop
 export function addShareEquations(
   program: Program,
   problem: Problem,
-  { kernels, theta, delta }: { kernels: MarketKernels; theta: Variables; delta: Variables },
+  { kernels, theta, delta, innerLoop }: { kernels: MarketKernels; theta: Variables; delta: Variables; innerLoop?: InnerLoop },
 ): Constraints {
   const shares = program.addConstraints('shares', delta, {
     values: kernels.residuals,
@@ -37,7 +39,7 @@ export function addShareEquations(
     program.addHessian('lower', own, own, blocks.deltaDelta);
   });
   program.addTerm({
-    restore: () => invertShares(kernels, problem),
+    restore: () => invertShares(kernels, problem, program.effort, innerLoop),
     evaluate() {
       kernels.evaluate('shares');
       return 0;

@@ -6,17 +6,20 @@ import { Demand } from './records';
 
 const JACOBIAN = 1;
 const HESSIAN = 2;
+const SHARES = 4;
 
-/** Job: one market's shares and residuals, and the derivatives that `task` asks for. */
+/** Job: whichever of one market's shares, Jacobian and Hessian `task` asks for. */
 export function evaluateMarket(record: usize, index: i32): void {
   const demand = changetype<Demand>(record);
   const market = demand.market(index);
-  const tiles = take(market.tiledSize());
-  const shares = take(market.products + 1);
-  probabilities(tiles, shares, demand, market, at(demand.delta, market.firstRow));
-  copy(at(demand.shares, market.firstRow), shares, market.products);
-  for (let j = 0; j < market.products; j++) {
-    set(demand.residuals, market.firstRow + j, Math.log(get(shares, j) / get(demand.observed, market.firstRow + j)));
+  const tiles = market.kept ? market.kept : take(market.tiledSize() + market.products + 1);
+  const shares = at(tiles, market.tiledSize());
+  if (demand.task & SHARES || !market.kept) probabilities(tiles, shares, demand, market, at(demand.delta, market.firstRow));
+  if (demand.task & SHARES) {
+    copy(at(demand.shares, market.firstRow), shares, market.products);
+    for (let j = 0; j < market.products; j++) {
+      set(demand.residuals, market.firstRow + j, Math.log(get(shares, j) / get(demand.observed, market.firstRow + j)));
+    }
   }
   if (demand.task & JACOBIAN) {
     deltaJacobian(market.byDelta, market, tiles, shares);

@@ -2,6 +2,30 @@ import { addMultiple, dot, largestMagnitude } from '../dense/vector';
 import { copy, get, mark, rewind, set, take } from '../memory';
 import { ShareEquations } from './share-equations';
 
+/** A residual below this that has stopped falling is rounding error. */
+export const ROUNDING_FLOOR = 1e-11;
+const STALLED_ITERATIONS = 30;
+
+/** Watches an iteration's residuals for convergence, to the tolerance or to the rounding floor. */
+@unmanaged
+class Watch {
+  least: f64;
+  since: i32;
+
+  static create(): Watch {
+    const self = changetype<Watch>(take(2));
+    self.least = Infinity;
+    self.since = 0;
+    return self;
+  }
+
+  converged(error: f64, delta: usize, size: i32): bool {
+    this.since = error < this.least ? 0 : this.since + 1;
+    this.least = min(this.least, error);
+    return error <= tolerance(delta, size) || (error < ROUNDING_FLOOR && this.since >= STALLED_ITERATIONS);
+  }
+}
+
 /** 1e-14, or what the spacing of doubles near δ allows. */
 export function tolerance(delta: usize, size: i32): f64 {
   return max(1e-14, 2 * f64.EPSILON * largestMagnitude(delta, size));
@@ -12,11 +36,12 @@ export function contraction(equations: ShareEquations, delta: usize, budget: i32
   const position = mark();
   const size = equations.size;
   const residuals = take(size);
+  const watch = Watch.create();
   let converged = false;
   for (const last = equations.evaluations + budget; equations.evaluations < last;) {
     equations.residuals(residuals, delta);
     const error = largestMagnitude(residuals, size);
-    converged = error <= tolerance(delta, size);
+    converged = watch.converged(error, delta, size);
     if (converged || !isFinite(error)) break;
     addMultiple(delta, -1, residuals, size);
   }
@@ -32,11 +57,12 @@ export function squarem(equations: ShareEquations, delta: usize, budget: i32): b
   const change = take(size);
   const plain = take(size);
   let longest = 1.0;
+  const watch = Watch.create();
   let converged = false;
   equations.residuals(first, delta);
   for (const last = equations.evaluations + budget; equations.evaluations < last;) {
     const error = largestMagnitude(first, size);
-    converged = error <= tolerance(delta, size);
+    converged = watch.converged(error, delta, size);
     if (converged || !isFinite(error)) break;
     copy(plain, delta, size);
     addMultiple(plain, -1, first, size);

@@ -2,14 +2,12 @@
 // Broyden's updates to it keep halving the residual. Large markets begin from plain logit's Jacobian, the identity.
 import { addMultiple, dot, largestMagnitude, setMultiple } from '../dense/vector';
 import { at, copy, mark, rewind, take } from '../memory';
-import { tolerance } from './fixed-point';
+import { ROUNDING_FLOOR, tolerance } from './fixed-point';
 import { ShareEquations } from './share-equations';
 
 const REMEMBERED_STEPS = 24;
 const HALVINGS = 12;
 const LONGEST_STEP = 20.0;
-/** A residual this small that Newton's step cannot reduce is rounding error. */
-const ROUNDING_FLOOR = 1e-11;
 
 /** Applies Broyden's updates to `step`, from the `count` full steps taken since the Jacobian was fixed (Kelley 1995). */
 function applyUpdates(step: usize, steps: usize, count: i32, size: i32): void {

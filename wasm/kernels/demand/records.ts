@@ -58,6 +58,8 @@ export class Market {
   thetaTheta: usize;
   /** From the last inversion: its residual if it failed and else 0, and its number of share evaluations. */
   inversion: usize;
+  /** Room for the tiles of probabilities and then the shares, or 0 if they are not kept between passes. */
+  kept: usize;
 
   /** The number of draws in the tile that begins at `first`. */
   width(first: i32): i32 {

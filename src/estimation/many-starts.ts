@@ -1,0 +1,106 @@
+import type { Problem } from '../model/problem.js';
+import type { TaskRunner } from '../runtime/tasks.js';
+import { runTasks } from '../runtime/tasks.node.js';
+import { coreCount } from '../runtime/threads.node.js';
+import type { Iteration } from '../solvers/solution.js';
+import type { SearchOutcome } from './search.js';
+import { Searcher } from './searcher.js';
+import type { Settings } from './settings.js';
+
+/** Optima are the same if every parameter agrees this well, relative to itself or to its scale. */
+const SAME_POINT = 1e-4;
+
+export interface StartResult {
+  readonly outcome: SearchOutcome;
+  readonly trace: readonly Iteration[];
+}
+
+/** A point to search from, and how many of the original starts have led to it. */
+export interface Candidate {
+  readonly theta: Float64Array;
+  readonly starts: number;
+}
+
+/** A candidate's result, standing for all the starts that reached the same point. */
+export interface Reached extends StartResult {
+  readonly starts: number;
+}
+
+interface Shared {
+  readonly problem: Problem;
+  readonly settings: Settings;
+  readonly weightRoot: number[][];
+  readonly candidates: readonly Candidate[];
+}
+
+function runner(searcher: Searcher, candidates: readonly Candidate[], report?: (index: number, iteration: Iteration) => boolean): TaskRunner<StartResult> {
+  return (index, stopped) => {
+    const trace: Iteration[] = [];
+    const outcome = searcher.searchFrom(candidates[index].theta, (iteration) => {
+      trace.push(iteration);
+      return report?.(index, iteration) !== false && !stopped();
+    });
+    return { outcome, trace };
+  };
+}
+
+/** A worker's side. Its searcher ends with the thread. */
+export async function createRunner({ problem, settings, weightRoot, candidates }: Shared): Promise<TaskRunner<StartResult>> {
+  const searcher = await Searcher.open(problem, settings);
+  searcher.setWeightRoot(weightRoot);
+  return runner(searcher, candidates);
+}
+
+/**
+ * Searches from each candidate under the searcher's weights, across the threads. `report` hears of another thread's
+ * iterations when its search ends. Once it returns false, the candidates not yet begun are left out.
+ */
+export async function searchAll(
+  searcher: Searcher,
+  settings: Settings,
+  candidates: readonly Candidate[],
+  report: (index: number, iteration: Iteration) => unknown,
+): Promise<{ results: Reached[]; stopped: boolean }> {
+  const results: Reached[] = [];
+  const heard = new Set<number>();
+  let stopped = false;
+  const hear = (index: number, iteration: Iteration): boolean => {
+    heard.add(index);
+    stopped ||= report(index, iteration) === false;
+    return !stopped;
+  };
+  const { log, ...solverOptions } = settings.solverOptions;
+  await runTasks<Shared, StartResult>({
+    module: 'estimation/many-starts.js',
+    shared: {
+      problem: searcher.problem,
+      settings: { ...settings, solverOptions, threads: 1, onIteration: undefined },
+      weightRoot: searcher.session.model.gmm.weightRoot.to2DArray(),
+      candidates,
+    },
+    here: runner(searcher, candidates, hear),
+    count: candidates.length,
+    // Interleaved logs could not be read.
+    threads: log ? 1 : (settings.threads ?? coreCount()),
+    onResult(index, result) {
+      results[index] = { ...result, starts: candidates[index].starts };
+      if (!heard.has(index)) for (const iteration of result.trace) hear(index, iteration);
+      return !stopped;
+    },
+  });
+  return { results: results.filter(Boolean), stopped };
+}
+
+/** The distinct points that converged, best first, each represented by the first start that reached it. */
+export function distinctOptima(results: readonly Reached[], scales: Float64Array): Reached[] {
+  const optima: Reached[] = [];
+  for (const result of results.filter(({ outcome }) => outcome.status === 'optimal')) {
+    const { parameters } = result.outcome;
+    const same = optima.findIndex(({ outcome }) =>
+      outcome.parameters.every((value, i) => Math.abs(value - parameters[i]) <= SAME_POINT * Math.max(scales[i], Math.abs(value))),
+    );
+    if (same < 0) optima.push(result);
+    else optima[same] = { ...optima[same], starts: optima[same].starts + result.starts };
+  }
+  return optima.sort((a, b) => a.outcome.objective - b.outcome.objective);
+}

@@ -1,0 +1,63 @@
+// GMM's steps. Objectives can be compared only under the same weights, so every start runs in the first step, and each
+// later step resumes from each distinct optimum of the one before, under the weights of the best.
+import type { Iteration } from '../solvers/solution.js';
+import { type Candidate, distinctOptima, type Reached, searchAll } from './many-starts.js';
+import { evaluateOnly, type SearchOutcome } from './search.js';
+import type { Searcher } from './searcher.js';
+import type { Settings } from './settings.js';
+import { seededStart } from './starts.js';
+import { updateWeights } from './weights.js';
+
+export interface StepOutcome extends Reached {
+  /** Every distinct point that converged, best first. */
+  readonly optima: readonly Reached[];
+  /** The user's callback stopped it, perhaps after some starts had converged. */
+  readonly stopped: boolean;
+}
+
+type Report = (start: number, iteration: Iteration) => unknown;
+
+function searchOnce(searcher: Searcher, starts: number, report: Report): StepOutcome {
+  const trace: Iteration[] = [];
+  const outcome = searcher.search((iteration) => {
+    trace.push(iteration);
+    return report(0, iteration);
+  });
+  const reached = { outcome, trace, starts };
+  return { ...reached, optima: outcome.status === 'optimal' ? [reached] : [], stopped: outcome.status === 'stopped' };
+}
+
+function tastesOf(searcher: Searcher, { parameters }: SearchOutcome): Float64Array {
+  return parameters.slice(0, searcher.session.model.theta.size);
+}
+
+/** Leaves the searcher at the best optimum, or if none converged at the lowest objective. */
+async function searchMany(searcher: Searcher, settings: Settings, candidates: Candidate[], report: Report): Promise<StepOutcome> {
+  const { profile } = searcher.session;
+  const { results, stopped } = await searchAll(searcher, settings, candidates, report);
+  const optima = distinctOptima(results, Float64Array.from(profile.reduction.free.flatMap((group) => [...group.scales])));
+  const height = ({ outcome }: Reached): number => (outcome.failure ? Infinity : outcome.objective);
+  const best = optima[0] ?? results.reduce((lowest, result) => (height(result) < height(lowest) ? result : lowest));
+  searcher.startAt(tastesOf(searcher, best.outcome));
+  profile.moveTo(Float64Array.from(profile.searched, (i) => best.outcome.parameters[i]));
+  return { ...best, optima, stopped };
+}
+
+/** Runs the steps and leaves the searcher at the last one's estimates. A step that does not converge ends the run. */
+export async function runSteps(searcher: Searcher, settings: Settings): Promise<StepOutcome[]> {
+  const { problem, session } = searcher;
+  const starts = session.model.theta.size > 0 && settings.steps > 0 ? settings.starts : 1;
+  let candidates = Array.from({ length: starts }, (_, index) => ({ theta: seededStart(problem, settings.seed, index), starts: 1 }));
+  if (starts === 1) searcher.startAt(candidates[0].theta);
+  if (settings.steps === 0) return [{ outcome: evaluateOnly(session.profile), trace: [], starts, optima: [], stopped: false }];
+  const steps: StepOutcome[] = [];
+  for (let step = 1; ; step++) {
+    const report: Report = (start, iteration) => settings.onIteration?.({ step, start: start + 1, ...iteration });
+    const result =
+      candidates.length === 1 ? searchOnce(searcher, candidates[0].starts, report) : await searchMany(searcher, settings, candidates, report);
+    steps.push(result);
+    if (step === settings.steps || result.stopped || result.outcome.status !== 'optimal') return steps;
+    updateWeights(problem, session.model);
+    candidates = result.optima.map((optimum) => ({ theta: tastesOf(searcher, optimum.outcome), starts: optimum.starts }));
+  }
+}
