@@ -13,7 +13,7 @@ const program = new Command('blp')
   .description('Estimate random-coefficient logit (BLP) demand.')
   .version(version)
   .showHelpAfterError('Add --help for the usage.')
-  .addHelpText('afterAll', '\nExit codes: 0 converged, 1 not converged, 2 bad input or usage.')
+  .addHelpText('afterAll', '\nExit codes: 0 success, 1 not converged or a check failed, 2 bad input or usage.')
   .exitOverride();
 addEstimateCommand(program);
 addCheckCommand(program);

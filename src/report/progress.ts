@@ -1,9 +1,12 @@
 import type { Progress } from '../estimation/result.js';
 import { formatError, formatNumber } from './format.js';
 
-export function progressLine({ step, iteration, objective, infeasibility, optimality }: Progress): string {
+export function progressLine(
+  { step, iteration, objective, infeasibility, optimality, start }: Progress,
+  starts = 1,
+): string {
   return [
-    `step ${step}`,
+    starts > 1 ? `step ${step}  start ${start}` : `step ${step}`,
     `iteration ${String(iteration).padStart(3)}`,
     `objective ${formatNumber(objective, 10).padStart(15)}`,
     `infeasibility ${formatError(infeasibility).padStart(7)}`,

@@ -6,7 +6,14 @@ const { estimate, InputError } = library;
 const model = { ...smallModel(), threads: 1 };
 
 test('the package exports little', () => {
-  expect(Object.keys(library).sort()).toEqual(['ComputationError', 'InputError', 'estimate', 'readSpec', 'readTable']);
+  expect(Object.keys(library).sort()).toEqual([
+    'ComputationError',
+    'InputError',
+    'estimate',
+    'readSpec',
+    'readTable',
+    'sparsity',
+  ]);
 });
 
 test('two steps are the default, and the fit prints and serialises', async () => {

@@ -2,6 +2,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { dirname, resolve } from 'node:path';
 import { expect, test } from '@jest/globals';
+import { solverNames } from '../solvers/solvers.js';
 import { codeBlocks, runExample } from '../support/docs.js';
 import { describeWithReference, expectClose, referenceCase, referencePath } from '../support/reference.js';
 import { scratchFiles } from '../support/scratch.js';
@@ -25,12 +26,14 @@ test('the table goes to standard output, and progress to standard error', () => 
 });
 
 test("the manual's spec recovers the truth, and --json stays clean beside the solver's log", () => {
-  const flags = '--json --solver-log --threads 1 --method mpec --formulation compact --solver ipopt'.split(' ');
+  const flags = `--json --solver-log --threads 1 --method mpec --formulation compact --solver ${solverNames[0]}`.split(
+    ' ',
+  );
   const { stdout, stderr } = blp('estimate', write('manual.json', example('json')), ...flags);
   const fit = JSON.parse(stdout);
-  expect(fit).toMatchObject({ formatVersion: 1, converged: true, status: 'optimal', solver: 'ipopt' });
+  expect(fit).toMatchObject({ formatVersion: 1, converged: true, status: 'optimal', solver: solverNames[0] });
   expectClose(fit, { beta: { 1: -1, x: 1, prices: -1 }, sigma: { 'x,x': 1 } }, 0.06);
-  expect(stderr).toContain('Number of Iterations');
+  expect(stderr).toMatch(/iter +objective/);
 });
 
 test("the manual's program runs", () => {

@@ -64,16 +64,22 @@ test.each([{}, { bounds: { sigma: { 'x,x': [null, 0.6] } } }, logit])(
 );
 
 test('a size that cannot fit is refused, with the memory needed and the remedy', async () => {
-  const spec = { ...economy(1, [[40, 2]]), instruments: [0, 1, 2, 3, 5].map((m) => `demand_instruments${m}`) };
+  const spec = {
+    ...economy(1, [
+      [40, 2],
+      [5, 2],
+    ]),
+    instruments: [0, 1, 2, 3, 6].map((m) => `demand_instruments${m}`),
+  };
   const draws = 200_000;
   const column = (value) => Float64Array.from({ length: draws }, value);
   const agents = {
-    market_ids: column(() => 0),
+    market_ids: column((_, i) => Number(i === 0)),
     nodes0: column((_, i) => Math.sin(i)),
     nodes1: column((_, i) => Math.cos(i)),
     income: column((_, i) => i % 3),
   };
   const refusal = estimate({ ...spec, agents, formulation: 'lifted' });
   await expect(refusal).rejects.toThrow(InputError);
-  await expect(refusal).rejects.toThrow(/24,200,0\d\d variables.*about \d+\.\d GB.*"compact"/);
+  await expect(refusal).rejects.toThrow(/24,199,\d\d\d variables.*about \d+\.\d GB.*"compact"/);
 });

@@ -12,6 +12,8 @@ const result = {
   pi: {},
   standardErrors: { beta: { prices: 14.8 }, sigma: { 'x,x': NaN }, pi: {} },
   checks,
+  starts: 1,
+  optima: [],
   steps: [{}],
   warnings: [],
   method: 'mpec',

@@ -1,7 +1,7 @@
 import { InputError } from '../../base/errors.js';
 import { analyse } from '../../sparsity/ldl.js';
 import type { Pattern } from '../../sparsity/pattern.js';
-import { checkArrays, checkPatterns, shapeOf } from '../ipopt/program.js';
+import { checkArrays, checkPatterns, shapeOf } from '../program-checks.js';
 import type { Nlp } from '../nlp.js';
 import type { Solution, SolveOptions } from '../solution.js';
 import { interiorPoint } from './interior-point.js';

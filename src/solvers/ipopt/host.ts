@@ -5,7 +5,7 @@ import type { Nlp } from '../nlp.js';
 import type { Solution, SolveOptions } from '../solution.js';
 import type { Host, IpoptInstance } from './instance.js';
 import { timeLimitSeconds } from './options.js';
-import { programArrays } from './program.js';
+import { programArrays } from '../program-checks.js';
 
 /** What a solve has come to so far. */
 export interface Progress {

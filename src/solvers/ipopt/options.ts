@@ -44,10 +44,13 @@ export function ipoptOptions(nlp: Nlp, options: SolveOptions): IpoptOptions {
     tol: options.tolerance ?? 1e-8,
     max_iter: Math.min(options.maxIterations ?? 1000, 2 ** 31 - 1),
     hessian_approximation: options.hessian ?? (hasHessian(nlp) ? 'exact' : 'limited-memory'),
+    // A long history costs a small program nothing, and makes the approximation that of full BFGS.
+    ...(nlp.variableCount <= 100 && { limited_memory_max_history: 100 }),
     bound_relax_factor: 0,
     // Ipopt still refines any step whose residual is above residual_ratio_max.
     min_refinement_steps: 0,
-    ...(nlp.scales && { nlp_scaling_method: 'user-scaling' }),
+    // With the program's own scales, Ipopt's further tests on unscaled values could only mislead.
+    ...(nlp.scales && { nlp_scaling_method: 'user-scaling', constr_viol_tol: 1e300, dual_inf_tol: 1e300 }),
     // A warm start stays near its bounds, under a small barrier, and its multipliers are not clipped.
     ...(nlp.multipliers && {
       warm_start_init_point: 'yes',

@@ -4,7 +4,7 @@ import type { Solution, SolveOptions, Solver, SolverStatus } from '../solution.j
 import { linearSolverHost, programHost, reportingHost, type Progress } from './host.js';
 import { InstancePool, type IpoptInstance } from './instance.js';
 import { ipoptOptions, setOptions, usesExactHessian, type IpoptOptions } from './options.js';
-import { checkArrays, checkPatterns, shapeOf } from './program.js';
+import { checkArrays, checkPatterns, shapeOf } from '../program-checks.js';
 
 /** By Ipopt's ApplicationReturnStatus. */
 const statuses = new Map<number, SolverStatus>([

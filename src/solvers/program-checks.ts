@@ -1,7 +1,7 @@
-import { InputError } from '../../base/errors.js';
-import type { Pattern } from '../../sparsity/pattern.js';
-import type { PatternKey } from '../analysis-cache.js';
-import type { Nlp } from '../nlp.js';
+import { InputError } from '../base/errors.js';
+import type { Pattern } from '../sparsity/pattern.js';
+import type { PatternKey } from './analysis-cache.js';
+import type { Nlp } from './nlp.js';
 
 type NumberArray = Float64Array | Int32Array;
 type NamedArray = readonly [name: string, array: NumberArray | undefined, length: number | undefined];
