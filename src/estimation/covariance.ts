@@ -1,6 +1,12 @@
 import { Matrix } from 'ml-matrix';
 import { isFiniteMatrix, leastSquares, symmetrised } from '../base/linear-algebra.js';
-import type { Workspace } from '../runtime/workspace.js';
+import { addressOf, type Workspace } from '../runtime/workspace.js';
+
+function fillMoment(out: Float64Array, instrument: Float64Array, errors: Float64Array, centred: boolean): void {
+  let sum = 0;
+  for (let row = 0; row < out.length; row++) sum += out[row] = instrument[row] * errors[row];
+  if (centred) for (let row = 0; row < out.length; row++) out[row] -= sum / out.length;
+}
 
 /** S = Σ m m′ over rows, where m = (the row of the instruments' basis) × error, less its mean if `centred`. */
 export function momentCovariance(
@@ -13,26 +19,17 @@ export function momentCovariance(
   const rows = errors.length;
   return workspace.temporarily((arena) => {
     const moments = arena.floats(rows * count);
-    basis.forEach((instrument, m) => {
-      let mean = 0;
-      if (centred) for (let row = 0; row < rows; row++) mean += (instrument[row] * errors[row]) / rows;
-      for (let row = 0; row < rows; row++) moments[row * count + m] = instrument[row] * errors[row] - mean;
-    });
-    const sums = arena.floats(count * count);
-    workspace.dense.multiplyAdd(
-      sums.byteOffset,
-      count,
-      moments.byteOffset,
-      1,
-      count,
-      moments.byteOffset,
-      count,
-      count,
-      count,
-      rows,
-      1,
+    basis.forEach((instrument, m) =>
+      fillMoment(moments.subarray(m * rows, (m + 1) * rows), instrument, errors, centred),
     );
-    return Matrix.from1DArray(count, count, sums);
+    const sums = new Matrix(count, count);
+    for (let m = 0; m < count; m++) {
+      for (let n = 0; n <= m; n++) {
+        const sum = workspace.dense.dot(addressOf(moments, m * rows), addressOf(moments, n * rows), rows);
+        sums.set(m, n, sum).set(n, m, sum);
+      }
+    }
+    return sums;
   });
 }
 

@@ -12,6 +12,8 @@ import type { Reduction } from '../model/program/reduction.js';
 
 /** In log shares. Beyond it the linearised share equations say little about the true ones. */
 const LARGEST_VIOLATION = 1;
+/** In utility. */
+const NEARBY = 0.15;
 
 /** The program that the solver sees, and its ties to the profile's. */
 export interface Mpec {
@@ -25,28 +27,48 @@ export interface Mpec {
 }
 
 /** θ is the first group, and its rows of Z are the identity: what is added to its block is added to Z′∇²L Z. */
-function convexifying(reduction: Reduction, metric: Matrix): (block: Float64Array, objectiveFactor: number) => void {
-  const [theta] = reduction.free;
-  const convexifier = new Convexifier({ metric, lower: theta.lower, upper: theta.upper });
-  const all = [...Array(reduction.size).keys()];
-  return (block, objectiveFactor) => {
-    if (theta.size === 0 || objectiveFactor === 0) return;
-    const hessian = schurComplement(reduction.projectedHessian(), all.slice(0, theta.size), all.slice(theta.size));
+class ThetaConvexifier {
+  private readonly convexifier: Convexifier;
+  /** Where the Hessian last needed nothing. Nearby it is taken to need nothing either, which saves reducing it. */
+  private convexAt: Float64Array | undefined;
+
+  constructor(
+    private readonly reduction: Reduction,
+    metric: Matrix,
+  ) {
+    const [{ lower, upper }] = reduction.free;
+    this.convexifier = new Convexifier({ metric, lower, upper });
+  }
+
+  /** Sets the multipliers at a fresh start. */
+  restart(): void {
+    this.convexAt = undefined;
+    this.reduction.gradient();
+  }
+
+  addTo(block: Float64Array, objectiveFactor: number): void {
+    const { reduction, convexifier, convexAt } = this;
+    const [{ size, values }] = reduction.free;
+    if (size === 0 || objectiveFactor === 0) return;
+    if (convexAt && convexifier.length(values.map((value, p) => value - convexAt[p])) < NEARBY) return;
+    const all = [...Array(reduction.size).keys()];
+    const hessian = schurComplement(reduction.projectedHessian(), all.slice(0, size), all.slice(size));
     const gradient = reduction.gradient().map((entry) => objectiveFactor * entry);
-    const added = convexifier.correction(theta.values, gradient, hessian);
+    const added = convexifier.correction(values, gradient, hessian);
+    this.convexAt = added ? undefined : values.slice();
     if (!added) return;
-    for (let i = 0; i < theta.size; i++) for (let j = 0; j <= i; j++) block[triangle(i) + j] += added.get(i, j);
-  };
+    for (let i = 0; i < size; i++) for (let j = 0; j <= i; j++) block[triangle(i) + j] += added.get(i, j);
+  }
 }
 
 export function compactMpec({ program, reduction }: Profile, metric: Matrix): Mpec {
-  const convexify = convexifying(reduction, metric);
+  const convexifier = new ThetaConvexifier(reduction, metric);
   const policy: MpecPolicy = {
     violation: LARGEST_VIOLATION,
     every: 12,
     restore: () => program.restore(),
-    estimateMultipliers: () => void reduction.gradient(),
-    adjustHessian: (objectiveFactor) => convexify(program.hessianBlocks[0].values, objectiveFactor),
+    estimateMultipliers: () => convexifier.restart(),
+    adjustHessian: (objectiveFactor) => convexifier.addTo(program.hessianBlocks[0].values, objectiveFactor),
   };
   const nothing = (): void => undefined;
   return { program, policy, prepare: nothing, enter: nothing, leave: nothing };
@@ -54,7 +76,7 @@ export function compactMpec({ program, reduction }: Profile, metric: Matrix): Mp
 
 export function liftedMpec(lifting: Lifting, { program: compact, reduction }: Profile, metric: Matrix): Mpec {
   const { program, theta } = lifting.model;
-  const convexify = convexifying(reduction, metric);
+  const convexifier = new ThetaConvexifier(reduction, metric);
   let correction: Float64Array;
   const policy: MpecPolicy = {
     violation: LARGEST_VIOLATION,
@@ -65,7 +87,7 @@ export function liftedMpec(lifting: Lifting, { program: compact, reduction }: Pr
       lifting.lift();
     },
     estimateMultipliers() {
-      reduction.gradient();
+      convexifier.restart();
       lifting.liftMultipliers();
     },
     // On the feasible set the two formulations have the same reduced Hessian, and the compact one is cheap to reduce.
@@ -73,7 +95,7 @@ export function liftedMpec(lifting: Lifting, { program: compact, reduction }: Pr
       lifting.project();
       lifting.projectMultipliers();
       compact.fillHessian(objectiveFactor);
-      convexify(correction.fill(0), objectiveFactor);
+      convexifier.addTo(correction.fill(0), objectiveFactor);
     },
   };
   return {

@@ -17,6 +17,8 @@ const POLISHING_STEPS = 4;
 export interface Verdict {
   readonly objective: number;
   readonly gradient: Float64Array;
+  readonly hessian: Matrix;
+  readonly relativeStep: number;
   /** Its largest entry over the parameters that no bound holds. */
   readonly reducedGradient: number;
   /** Positions among the free variables. */
@@ -54,13 +56,13 @@ function curvatureOf(hessian: Matrix, gradient: Float64Array): Curvature {
   return { positiveDefinite: values[0] > ZERO_EIGENVALUE * largest, step, descent };
 }
 
-/** Judges the profile's current point, which must be feasible. */
-export function judge(profile: Profile): Verdict {
+/** Judges the profile's current point, which must be feasible. `nearby` is the Hessian at a point all but equal. */
+export function judge(profile: Profile, nearby?: Matrix): Verdict {
   const { lower, upper, scales } = profile;
   const objective = profile.program.evaluate();
   const parameters = profile.parameters();
   const gradient = profile.gradient();
-  const hessian = profile.hessian();
+  const hessian = nearby ?? profile.hessian();
   const magnitude = Math.max(1, Math.abs(objective));
 
   // A bound holds a parameter that is next to it, if Newton's step in that parameter alone would cross it.
@@ -94,6 +96,8 @@ export function judge(profile: Profile): Verdict {
   return {
     objective,
     gradient,
+    hessian,
+    relativeStep,
     reducedGradient: largestMagnitude(loose.map((i) => gradient[i])),
     onBounds: profile.searched.filter(
       (_, i) => Math.min(parameters[i] - lower[i], upper[i] - parameters[i]) <= 1e-9 * scales[i],
@@ -123,7 +127,7 @@ export function polishAndJudge(profile: Profile): Verdict {
   let verdict = judge(profile);
   for (let steps = 0; steps < POLISHING_STEPS && verdict.correction; steps++) {
     profile.moveTo(stepWithinBounds(profile, profile.parameters(), verdict.correction, 1));
-    verdict = judge(profile);
+    verdict = judge(profile, verdict.relativeStep <= STEP_TOLERANCE ? verdict.hessian : undefined);
   }
   return verdict;
 }

@@ -1,5 +1,5 @@
 import { InputError } from '../base/errors.js';
-import { kernelModule } from './kernels.js';
+import { type Address, kernelModule } from './kernels.js';
 
 const PAGE_BYTES = 65_536;
 const MAXIMUM_PAGES = 65_536;
@@ -18,8 +18,9 @@ const LARGEST_SPARE_BYTES = 128 * 2 ** 20;
 export class Arena {
   private static readonly spares: Arena[] = [];
 
-  readonly memory = new WebAssembly.Memory({ initial: 16, maximum: MAXIMUM_PAGES, shared: true });
+  readonly memory = new WebAssembly.Memory({ initial: 256, maximum: MAXIMUM_PAGES, shared: true });
   private readonly exports = new WebAssembly.Instance(kernelModule(), { env: { memory: this.memory } }).exports;
+  private buffer = this.memory.buffer;
   private top = FIRST_FREE_BYTE;
   /** Memory past this byte has never been handed out, and is still zero. */
   private touched = FIRST_FREE_BYTE;
@@ -40,13 +41,13 @@ export class Arena {
   /** Zeroed doubles. Pass their `byteOffset` to a kernel. */
   floats(length: number): Float64Array {
     const address = this.allocate(8 * length);
-    return new Float64Array(this.memory.buffer, address, length);
+    return new Float64Array(this.buffer, address, length);
   }
 
   /** Zeroed 32-bit integers. */
   ints(length: number): Int32Array {
     const address = this.allocate(4 * length);
-    return new Int32Array(this.memory.buffer, address, length);
+    return new Int32Array(this.buffer, address, length);
   }
 
   floatsFrom(values: ArrayLike<number>): Float64Array {
@@ -85,12 +86,15 @@ export class Arena {
         `The problem needs at least ${needed} GB, and WebAssembly can address 4 GB. Make it smaller.`,
       );
     }
-    const pages = this.memory.buffer.byteLength / PAGE_BYTES;
+    const pages = this.buffer.byteLength / PAGE_BYTES;
     const wanted = Math.ceil(end / PAGE_BYTES);
     // Untouched pages cost nothing, so grow in large steps.
-    if (wanted > pages) this.memory.grow(Math.min(MAXIMUM_PAGES, Math.max(wanted, 2 * pages)) - pages);
+    if (wanted > pages) {
+      this.memory.grow(Math.min(MAXIMUM_PAGES, Math.max(wanted, 2 * pages)) - pages);
+      this.buffer = this.memory.buffer;
+    }
     const reused = Math.min(end, this.touched) - address;
-    if (reused > 0) new Uint8Array(this.memory.buffer, address, reused).fill(0);
+    if (reused > 0) this.kernels<{ clear(address: Address, count: number): void }>().clear(address, reused / 8);
     this.touched = Math.max(this.touched, end);
     this.top = end;
     return address;

@@ -10,6 +10,7 @@ export interface DenseKernels {
     height: number, width: number, depth: number, scale: number,
   ): void;
   addMultiple(y: Address, scale: number, x: Address, length: number): void;
+  setMultiple(y: Address, scale: number, x: Address, length: number): void;
   dot(a: Address, b: Address, length: number): number;
   unpackHalf(square: Address, packed: Address, size: number): void;
   solveLu(factors: Address, size: number, pivots: Address, b: Address, width: number): void;

@@ -1,3 +1,6 @@
+import { Arena } from '../../runtime/arena.js';
+import type { DenseKernels } from '../../runtime/workspace.js';
+
 /** A = QR, with Q by columns and R by rows. */
 export interface Orthonormal {
   readonly basis: Float64Array[];
@@ -23,26 +26,18 @@ export function norm(column: Float64Array): number {
   return Math.sqrt(dot(column, column));
 }
 
-/** target −= multiple × column, and in the same pass the result's product with `next`. */
-function subtractThenDot(target: Float64Array, multiple: number, column: Float64Array, next: Float64Array): number {
-  let total = 0;
-  for (let row = 0; row < target.length; row++) total += (target[row] -= multiple * column[row]) * next[row];
-  return total;
-}
-
-function divide(target: Float64Array, divisor: number): void {
-  for (let row = 0; row < target.length; row++) target[row] /= divisor;
-}
-
-/** Takes the basis out of `rest`, records how much in R's next column, and returns the length left. */
-function projectOut(rest: Float64Array, { basis, triangle }: Orthonormal): number {
-  // After the last column of the basis, the product is that of `rest` with itself.
-  let product = dot(rest, basis[0] ?? rest);
-  for (let k = 0; k < basis.length; k++) {
+/** Takes the basis out of `rest`, records how much in R's next column, and returns the length left. All in the arena. */
+function projectOut(
+  dense: DenseKernels,
+  { byteOffset: rest, length }: Float64Array,
+  { basis, triangle }: Orthonormal,
+): number {
+  basis.forEach(({ byteOffset: column }, k) => {
+    const product = dense.dot(rest, column, length);
     triangle[k][basis.length] += product;
-    product = subtractThenDot(rest, product, basis[k], basis[k + 1] ?? rest);
-  }
-  return Math.sqrt(product);
+    dense.addMultiple(rest, -product, column, length);
+  });
+  return Math.sqrt(dense.dot(rest, rest, length));
 }
 
 /** Solves R c = r for the next column's coefficients on the earlier ones, and keeps those that matter. */
@@ -62,16 +57,22 @@ function explain(columns: readonly Float64Array[], { basis, triangle }: Orthonor
  */
 export function orthonormalise(columns: readonly Float64Array[], noise: readonly number[]): Orthonormal | Dependence {
   const factors: Orthonormal = { basis: [], triangle: columns.map(() => new Float64Array(columns.length)) };
-  for (let k = 0; k < columns.length; k++) {
-    const rest = columns[k].slice();
-    const length = norm(rest);
-    if (length <= noise[k]) return { column: k, on: [] };
-    let left = projectOut(rest, factors);
-    if (left < Math.SQRT1_2 * length) left = projectOut(rest, factors);
-    if (left <= Math.max(RANK_TOLERANCE * length, noise[k])) return explain(columns, factors);
-    divide(rest, left);
-    factors.triangle[k][k] = left;
-    factors.basis.push(rest);
+  const arena = Arena.acquire();
+  const dense = arena.kernels<DenseKernels>();
+  try {
+    for (let k = 0; k < columns.length; k++) {
+      const rest = arena.floatsFrom(columns[k]);
+      const length = Math.sqrt(dense.dot(rest.byteOffset, rest.byteOffset, rest.length));
+      if (length <= noise[k]) return { column: k, on: [] };
+      let left = projectOut(dense, rest, factors);
+      if (left < Math.SQRT1_2 * length) left = projectOut(dense, rest, factors);
+      if (left <= Math.max(RANK_TOLERANCE * length, noise[k])) return explain(columns, factors);
+      dense.setMultiple(rest.byteOffset, 1 / left, rest.byteOffset, rest.length);
+      factors.triangle[k][k] = left;
+      factors.basis.push(rest);
+    }
+    return { ...factors, basis: factors.basis.map((column) => column.slice()) };
+  } finally {
+    arena.release();
   }
-  return factors;
 }

@@ -14,11 +14,6 @@ export interface StepGeometry {
   readonly upper: Float64Array;
 }
 
-/** The longest step to take along one eigenvector. */
-function radius(metric: Matrix, at: Float64Array): number {
-  return Math.max(1, 0.5 * Math.sqrt(apply(metric, at).reduce((sum, entry, i) => sum + entry * at[i], 0)));
-}
-
 /** B with B′·metric·B = I. Directions that the metric barely sees get a small length instead of none. */
 function whitening(metric: Matrix): Matrix {
   const units = metric.diag().map((entry) => Math.sqrt(entry) || 1);
@@ -31,6 +26,10 @@ export class Convexifier {
   private basis?: { readonly key: string; readonly whitening: Matrix; readonly inverse: Matrix };
 
   constructor(private readonly geometry: StepGeometry) {}
+
+  length(step: Float64Array): number {
+    return Math.sqrt(Math.abs(apply(this.geometry.metric, step).reduce((sum, entry, i) => sum + entry * step[i], 0)));
+  }
 
   /** Undefined where nothing need be added, as near a strict minimum. */
   correction(at: Float64Array, gradient: Float64Array, hessian: Matrix): Matrix | undefined {
@@ -51,7 +50,7 @@ export class Convexifier {
         loose.map((i) => gradient[i]),
       ),
     );
-    const longest = radius(metric, at);
+    const longest = Math.max(1, this.length(at) / 2);
     const smallest = SMALLEST_EIGENVALUE * largestMagnitude(values);
     const raises = values.map((value, i) => Math.max(Math.abs(value), Math.abs(slopes[i]) / longest, smallest) - value);
     if (!raises.some((raise) => raise > 0)) return undefined;
