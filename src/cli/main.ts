@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
+import { addBenchCommand } from './commands/bench.js';
 import { addCheckCommand } from './commands/check.js';
 import { addEstimateCommand } from './commands/estimate.js';
 import { addSparsityCommand } from './commands/sparsity.js';
@@ -18,6 +19,7 @@ const program = new Command('blp')
 addEstimateCommand(program);
 addCheckCommand(program);
 addSparsityCommand(program);
+addBenchCommand(program);
 
 watchOutput();
 try {

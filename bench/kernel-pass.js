@@ -1,13 +1,12 @@
-// One pass for value, Jacobian and Hessian on 50 markets × 25 products × 1,000 draws with 5 random coefficients,
+// One pass for value, Jacobian and Hessian with 5 random coefficients,
 // against the plain TypeScript version and against the machine's limit.
-import { fileURLToPath } from 'node:url';
 import { Random } from '../dist/base/random.js';
 import { TILE_DRAWS } from '../dist/derivatives/demand-workspace.js';
 import { MarketKernels } from '../dist/derivatives/market-kernels.js';
 import { plainMarket } from '../dist/derivatives/plain.js';
 import { Workspace } from '../dist/runtime/workspace.js';
 
-const [T, J, I, K] = [50, 25, 1000, 5];
+const K = 5;
 
 /** Milliseconds of the best of 15 runs, after half a second of warming up. */
 function time(task) {
@@ -20,7 +19,7 @@ function time(task) {
   return Math.min(...runs);
 }
 
-function example() {
+function example({ markets: T, products: J, draws: I }) {
   const random = new Random(1);
   const normals = (length) => Float64Array.from({ length }, () => random.normal());
   const columns = (length) => Array.from({ length: K }, () => normals(length));
@@ -44,7 +43,7 @@ function kernelPass({ data, at }, threads) {
 }
 
 /** The pass's exponentials and multiply-adds, at the rates of the bare SIMD loops on data in cache. */
-function machineLimit() {
+function machineLimit({ markets: T, products: J, draws: I }) {
   const workspace = new Workspace(1, 8);
   const { arena } = workspace;
   const { exponentiate, addProducts } = arena.kernels();
@@ -67,15 +66,8 @@ function machineLimit() {
   };
 }
 
-export function kernelBenchmark() {
-  const inputs = example();
+export function kernelBenchmark(size) {
+  const inputs = example(size);
   const plain = time(() => inputs.data.markets.forEach((_, market) => plainMarket(inputs.data, market, inputs.at)));
-  return { plain, oneThread: kernelPass(inputs, 1), twoThreads: kernelPass(inputs, 2), ...machineLimit() };
-}
-
-if (fileURLToPath(import.meta.url) === process.argv[1]) {
-  const result = kernelBenchmark();
-  console.table(result);
-  console.log(`${(result.plain / result.oneThread).toFixed(1)}× the plain version (target 4×)`);
-  console.log(`${(result.oneThread / result.limit).toFixed(2)}× the machine's limit (target 2×)`);
+  return { plain, oneThread: kernelPass(inputs, 1), twoThreads: kernelPass(inputs, 2), ...machineLimit(size) };
 }

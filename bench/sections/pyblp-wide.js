@@ -1,0 +1,16 @@
+import { WIDE } from '../measuring.js';
+import { compareSimulated, comparisonTable, PEER_METHOD, requirePeer } from '../peer.js';
+
+const LIMIT_SECONDS = 300;
+
+export const title = 'Wide markets, against PyBLP';
+
+export function run({ sized }) {
+  requirePeer();
+  return compareSimulated(sized(WIDE), LIMIT_SECONDS);
+}
+
+export const render = (wide) => [
+  `${PEER_METHOD} PyBLP is stopped after ${wide.peer.limit} s.`,
+  comparisonTable([wide]),
+];
