@@ -10,6 +10,7 @@ const layers = [
   'simulation',
   'estimation',
   'model',
+  'integration',
   'data',
   'derivatives',
   'solvers',

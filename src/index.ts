@@ -1,5 +1,6 @@
 export { estimate } from './api/estimate.js';
 export type { Fit } from './api/fit.js';
+export { simulate, type Simulation, type SimulationOptions } from './api/simulate.js';
 export { sparsity, type Sparsity, type SparsityOptions } from './api/sparsity.js';
 export type { Spec } from './api/spec.js';
 export { ComputationError, InputError } from './base/errors.js';

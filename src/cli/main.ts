@@ -4,6 +4,7 @@ import { Command } from 'commander';
 import { addBenchCommand } from './commands/bench.js';
 import { addCheckCommand } from './commands/check.js';
 import { addEstimateCommand } from './commands/estimate.js';
+import { addSimulateCommand } from './commands/simulate.js';
 import { addSparsityCommand } from './commands/sparsity.js';
 import { reportFailure, watchOutput } from './exit.js';
 
@@ -19,6 +20,7 @@ const program = new Command('blp')
 addEstimateCommand(program);
 addCheckCommand(program);
 addSparsityCommand(program);
+addSimulateCommand(program);
 addBenchCommand(program);
 
 watchOutput();

@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import { isRecord } from '../data/table.js';
 import { quote, suggest } from '../data/wording.js';
+import { RULES } from '../integration/rule.js';
 import { FORMULATIONS, INNER_LOOPS, MAX_STARTS, MAX_THREADS, METHODS, SOLVERS, type EstimationSpec } from './spec.js';
 
 const MAX_STEPS = 100;
@@ -50,6 +51,7 @@ const bounds = byName(
   z.array(limit, 'must be [lower, upper], with null for no bound.').length(2),
   '{"label": [0, null]}',
 );
+const seed = wholeNumber(0, Number.MAX_SAFE_INTEGER);
 const callback = z.custom<unknown>((value) => typeof value === 'function', 'must be a function.');
 
 const specKeys = {
@@ -65,12 +67,17 @@ const specKeys = {
   sigma: startingValues.optional(),
   pi: startingValues.optional(),
   nodes: byName(columnName, '{"prices": "nodes1"}').optional(),
+  integration: closed({
+    rule: choice(RULES),
+    size: z.int('must be a whole number, at least 1.').min(1).optional(),
+    seed: seed.optional(),
+  }).optional(),
   bounds: closed({ sigma: bounds.optional(), pi: bounds.optional(), beta: bounds.optional() }).optional(),
   steps: wholeNumber(0, MAX_STEPS).optional(),
   method: choice(METHODS).optional(),
   innerLoop: choice(INNER_LOOPS).optional(),
   starts: wholeNumber(1, MAX_STARTS).optional(),
-  seed: wholeNumber(0, Number.MAX_SAFE_INTEGER).optional(),
+  seed: seed.optional(),
   formulation: choice(FORMULATIONS).optional(),
   solver: choice(SOLVERS).optional(),
   threads: wholeNumber(1, MAX_THREADS).optional(),

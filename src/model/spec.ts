@@ -1,4 +1,5 @@
 import type { TableInput } from '../data/table.js';
+import type { Integration } from '../integration/rule.js';
 
 /** Labelled, `{"prices,prices": 2.4}`, where each entry named is free; or a matrix, where zeros are fixed. */
 export type StartingValues = Readonly<Record<string, number>> | readonly (readonly number[])[];
@@ -31,6 +32,10 @@ export interface ModelSpec {
   readonly pi?: StartingValues;
   /** Each random term's column of draws. Default: `nodes0…`, over the terms that have a free column of Σ. */
   readonly nodes?: Readonly<Record<string, string>>;
+  /** A rule that makes the draws, where no table gives them. */
+  readonly integration?: Integration;
+  /** The seed of all randomness. Default: 0. */
+  readonly seed?: number;
   readonly bounds?: { readonly sigma?: Bounds; readonly pi?: Bounds; readonly beta?: Bounds };
 }
 
@@ -63,8 +68,6 @@ export interface EstimationSpec extends ModelSpec {
   readonly innerLoop?: (typeof INNER_LOOPS)[number];
   /** Default: 1. */
   readonly starts?: number;
-  /** The seed of all randomness. Default: 0. */
-  readonly seed?: number;
   readonly formulation?: Formulation;
   readonly solver?: (typeof SOLVERS)[number];
   /** Default: all cores. */

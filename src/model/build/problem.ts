@@ -10,6 +10,7 @@ import { buildAgents } from './agents.js';
 import { buildEquation, type EquationParts } from './equation.js';
 import { gather, groupRows } from './groups.js';
 import { checkMomentCount, endogenousColumns, excludedInstruments } from './instruments.js';
+import { integrate, refuseGivenNodes } from './integration.js';
 import { mapRoles, requireRoles } from './roles.js';
 import { readShares } from './shares.js';
 import { buildTastes } from './tastes.js';
@@ -31,13 +32,43 @@ function openTables(spec: ModelSpec): { products: Frame; agents: Frame | undefin
   return { products: new Frame(products, roles), agents: agents && new Frame(agents, roles) };
 }
 
+/** One agent, with no traits, for all markets. */
+function alike(marketIds: readonly string[]): Agents[] {
+  const everyone: Agents = { weights: Float64Array.of(1), traits: [] };
+  return marketIds.map(() => everyone);
+}
+
 function plainLogit(spec: ModelSpec, marketIds: readonly string[], warnings: string[]): Heterogeneity {
-  const idle = (['demographics', 'sigma', 'pi', 'nodes'] as const).find((key) => spec[key] !== undefined);
+  const idle = (['demographics', 'sigma', 'pi', 'nodes', 'integration'] as const).find(
+    (key) => spec[key] !== undefined,
+  );
   if (idle)
     throw new InputError(`The spec has ${idle} but no random terms. Add a "random" formula, or remove ${idle}.`);
   if (spec.agents !== undefined) warnings.push('The model has no random terms, so the agents are not used.');
-  const everyone: Agents = { weights: Float64Array.of(1), traits: [] };
-  return { tastes: buildTastes(spec, [], []).parameters, agents: marketIds.map(() => everyone) };
+  return { tastes: buildTastes(spec, [], []).parameters, agents: alike(marketIds) };
+}
+
+function readDemographics(spec: ModelSpec, frame: Frame | undefined): DesignColumn[] {
+  if (spec.demographics === undefined) {
+    if (spec.pi)
+      throw new InputError('The spec has pi but no demographics. Add a "demographics" formula, or remove pi.');
+    return [];
+  }
+  if (!frame)
+    throw new InputError(
+      'The spec has demographics but no agents. Add "agents": a table of market_ids and demographics.',
+    );
+  return buildDesign(spec.demographics, 'demographics', frame);
+}
+
+function readNodes(frame: Frame, names: readonly string[]): Float64Array[] {
+  const absent = names.find((name) => !frame.has(name));
+  if (absent === undefined) return names.map((name) => frame.numbers(name));
+  throw new InputError(
+    `${frame.table.source} has no column ${quote(absent)}. Sigma needs the draws ${listNames(names)}. Add the ` +
+      'column, name each term\'s column under "nodes", or add an "integration" rule. ' +
+      'The random formula has an intercept unless it starts with "0 +".',
+  );
 }
 
 function randomCoefficients(
@@ -47,31 +78,29 @@ function randomCoefficients(
   marketIds: readonly string[],
   warnings: string[],
 ): Heterogeneity {
-  if (!frame)
-    throw new InputError(
-      'The spec has random terms but no agents. Add "agents": a table of market_ids, weights and nodes0, nodes1, …',
-    );
-  requireRoles(frame, ['market_ids']);
-  const demographics = spec.demographics === undefined ? [] : buildDesign(spec.demographics, 'demographics', frame);
-  if (spec.pi && demographics.length === 0) {
-    throw new InputError('The spec has pi but no demographics. Add a "demographics" formula, or remove pi.');
-  }
-  const tastes = buildTastes(spec, labelsOf(random), labelsOf(demographics));
-  const absent = tastes.nodes.find((name) => !frame.has(name));
-  if (absent !== undefined) {
-    throw new InputError(
-      `${frame.table.source} has no column ${quote(absent)}. Sigma needs the draws ${listNames(tastes.nodes)}. Add the ` +
-        'column, or name each term\'s column under "nodes". The random formula has an intercept unless it starts with "0 +".',
-    );
-  }
-  const fixed = labelsOf(random).filter((_, term) => !tastes.parameters.some((taste) => taste.term === term));
+  if (frame) requireRoles(frame, ['market_ids']);
+  const demographics = readDemographics(spec, frame);
+  const { parameters: tastes, nodes, demographics: used } = buildTastes(spec, labelsOf(random), labelsOf(demographics));
+  const fixed = labelsOf(random).filter((_, term) => !tastes.some((taste) => taste.term === term));
   if (fixed.length > 0)
     warnings.push(`Random terms with no free entry in sigma or pi have no effect: ${listNames(fixed)}.`);
-  const traits = [
-    ...tastes.nodes.map((name) => frame.numbers(name)),
-    ...tastes.demographics.map((index) => demographics[index].values),
-  ];
-  return { tastes: tastes.parameters, agents: buildAgents(frame, traits, marketIds, warnings) };
+  const observed = used.map((index) => demographics[index].values);
+  if (spec.integration) {
+    refuseGivenNodes(spec, frame);
+    if (frame && observed.length === 0) warnings.push('The model has no demographics, so the agents are not used.');
+    const people = frame && observed.length > 0 ? buildAgents(frame, observed, marketIds, warnings) : alike(marketIds);
+    const integration = { ...spec.integration, seed: spec.integration.seed ?? spec.seed };
+    if (nodes.length > 0) return { tastes, agents: integrate(integration, nodes.length, people, marketIds) };
+    warnings.push('Sigma has no free entry, so integration is not used.');
+    return { tastes, agents: people };
+  }
+  if (!frame) {
+    throw new InputError(
+      'The spec has random terms but no agents. Add "agents": a table of market_ids, weights and nodes0, nodes1, …; ' +
+        'or a rule, such as "integration": {"rule": "halton", "size": 1000}.',
+    );
+  }
+  return { tastes, agents: buildAgents(frame, [...readNodes(frame, nodes), ...observed], marketIds, warnings) };
 }
 
 /** Checks the model against its data, and arranges the data for estimation. The spec's own shape is taken on trust. */

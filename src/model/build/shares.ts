@@ -4,7 +4,7 @@ import { quote } from '../../data/wording.js';
 import { gather, sum, type Groups } from './groups.js';
 
 /** Shares that were scaled to sum to 1 may fall short of it by rounding. */
-const SMALLEST_OUTSIDE_SHARE = 1e-12;
+export const SMALLEST_OUTSIDE_SHARE = 1e-12;
 
 function remedyFor(share: number): string {
   if (share !== 0)
