@@ -14,8 +14,8 @@ export interface LdlKernels {
     childCount: Address,
     offset: Address,
   ): void;
-  ldlLocate(rows: Address, columns: Address, count: number, fronts: Address, slots: Address): void;
-  ldlAddEntries(values: Address, slots: Address, count: number, matrix: Address): number;
+  ldlLocate(rows: Address, columns: Address, count: number, fronts: Address, runs: Address): number;
+  ldlAddEntries(values: Address, runs: Address, count: number, matrix: Address): number;
   ldlEquilibrate(matrix: Address, scales: Address, largest: Address, work: Address): void;
   ldlUseThresholds(candidate: number, waiting: number, border: number): void;
   ldlUsePivots(diagonal: Address, coupling: Address, partner: Address, updates: Address, signs: Address): void;
@@ -32,6 +32,7 @@ export interface LdlKernels {
   ldlToEliminationOrder(source: Address, target: Address): void;
   ldlFromEliminationOrder(source: Address, target: Address): void;
   ldlAddTo(target: Address, source: Address): void;
+  ldlClear(array: Address, count: number): void;
 }
 
 /** Triplets pass through the kernels' memory in chunks of this many, so that it never holds a copy of them all. */

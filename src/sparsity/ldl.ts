@@ -9,6 +9,9 @@ export interface Inertia {
   readonly zero: number;
 }
 
+/** Passes a matrix's values to `add` in order, a part at a time. It may be asked to do so more than once. */
+export type ValueStream = (add: (part: Float64Array) => void) => void;
+
 /** A symmetric indefinite factorisation: analyse once, factor often. */
 export interface Ldl {
   /** The room held for the factor and its work space. It grows when many pivots are delayed. */
@@ -17,7 +20,7 @@ export interface Ldl {
    * Factors the matrix with these values, one for each entry of the pattern. Keeps no reference to them.
    * If one is not finite, every eigenvalue counts as zero and solutions are NaN.
    */
-  factor(values: Float64Array): Inertia;
+  factor(values: Float64Array | ValueStream): Inertia;
   /** Overwrites b with the solution of A x = b. The unknown of a zero pivot is set to zero. */
   solve(b: Float64Array): void;
   /**

@@ -1,7 +1,7 @@
 import { InputError } from '../base/errors.js';
 import type { Arena } from '../runtime/arena.js';
 import { CHUNK, type LdlKernels } from './kernels.js';
-import type { Inertia, Ldl } from './ldl.js';
+import type { Inertia, Ldl, ValueStream } from './ldl.js';
 import type { Layout } from './symbolic.js';
 
 /**
@@ -80,21 +80,21 @@ export class Multifrontal implements Ldl {
     return this.storage.length + this.stack.length;
   }
 
-  factor(values: Float64Array): Inertia {
-    this.check(values, this.layout.slots.length);
+  factor(values: Float64Array | ValueStream): Inertia {
+    const stream = this.streamOf(values);
     const { kernels, scales, size } = this;
     this.state = 'analysed';
     this.originalIsCurrent = false;
     const { candidate, border } = THRESHOLDS[this.strictness];
     for (;;) {
       const matrix = this.storage.subarray(this.headroom);
-      if (!this.assemble(values, matrix)) {
+      if (!this.assemble(stream, matrix)) {
         this.state = 'not finite';
         return { positive: 0, negative: 0, zero: size };
       }
       kernels.ldlEquilibrate(matrix.byteOffset, scales.byteOffset, this.trial.byteOffset, this.work.byteOffset);
       kernels.ldlUseThresholds(candidate, this.waiting, Math.min(border, this.waiting));
-      this.pivots.fill(0);
+      kernels.ldlClear(this.pivots.byteOffset, this.pivots.length);
       this.signCounts.fill(0);
       const outcome = kernels.ldlFactor(
         this.storage.byteOffset,
@@ -125,11 +125,11 @@ export class Multifrontal implements Ldl {
   }
 
   solveRefined(values: Float64Array, b: Float64Array): number {
-    this.check(values, this.layout.slots.length);
+    const stream = this.streamOf(values);
     if (!this.load(b)) return Infinity;
     const { residual, solution, trial } = this;
     const original = (this.original ??= this.arena.floats(this.layout.matrixSize));
-    if (!this.originalIsCurrent) this.assemble(values, original);
+    if (!this.originalIsCurrent) this.assemble(stream, original);
     this.originalIsCurrent = true;
     residual.set(this.right);
     this.substitute(residual, solution);
@@ -160,21 +160,39 @@ export class Multifrontal implements Ldl {
     this.state = 'released';
   }
 
-  private check(array: Float64Array, length: number): void {
+  private check(given: number, length: number): void {
     if (this.state === 'released') throw new Error('This factorisation has been released.');
-    if (array.length !== length) throw new InputError(`The factorisation needs ${length} values, not ${array.length}.`);
+    if (given !== length) throw new InputError(`The factorisation needs ${length} values, not ${given}.`);
+  }
+
+  private streamOf(values: Float64Array | ValueStream): ValueStream {
+    const { entryCount } = this.layout;
+    this.check(typeof values === 'function' ? entryCount : values.length, entryCount);
+    return typeof values === 'function' ? values : (add) => add(values);
   }
 
   /** Sums the values into a stored matrix. False if one is not finite. */
-  private assemble(values: Float64Array, matrix: Float64Array): boolean {
-    matrix.fill(0);
-    for (let first = 0; first < values.length; first += CHUNK) {
-      const part = values.subarray(first, first + CHUNK);
-      this.chunk.set(part);
-      const slots = this.layout.slots.byteOffset + 4 * first;
-      if (!this.kernels.ldlAddEntries(this.chunk.byteOffset, slots, part.length, matrix.byteOffset)) return false;
-    }
-    return true;
+  private assemble(stream: ValueStream, matrix: Float64Array): boolean {
+    const { chunk, kernels } = this;
+    const { entryCount, slotRuns } = this.layout;
+    kernels.ldlClear(matrix.byteOffset, matrix.length);
+    let taken = 0;
+    let finite = true;
+    stream((part) => {
+      if (taken + part.length > entryCount) this.check(taken + part.length, entryCount);
+      for (let from = 0; from < part.length;) {
+        const index = Math.floor(taken / CHUNK);
+        const held = taken % CHUNK;
+        const count = Math.min(CHUNK - held, part.length - from);
+        chunk.set(part.subarray(from, from + count), held);
+        from += count;
+        taken += count;
+        if (held + count < CHUNK && taken < entryCount) return;
+        finite &&= kernels.ldlAddEntries(chunk.byteOffset, slotRuns[index], held + count, matrix.byteOffset) !== 0;
+      }
+    });
+    this.check(taken, entryCount);
+    return finite;
   }
 
   private reallocate(headroom: number, stackSize: number): void {
@@ -188,7 +206,7 @@ export class Multifrontal implements Ldl {
 
   /** Takes b as the right-hand side. If the matrix was not finite, fills b with NaN and returns false. */
   private load(b: Float64Array): boolean {
-    this.check(b, this.size);
+    this.check(b.length, this.size);
     if (this.state === 'analysed') throw new Error('Factor the matrix before solving with it.');
     if (this.state === 'not finite') {
       b.fill(NaN);

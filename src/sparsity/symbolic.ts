@@ -1,5 +1,6 @@
 import { InputError } from '../base/errors.js';
 import type { Arena } from '../runtime/arena.js';
+import type { Address } from '../runtime/kernels.js';
 import { CHUNK, type LdlKernels } from './kernels.js';
 import { BORDER, type Pattern } from './pattern.js';
 import { sparseTree } from './sparse-tree.js';
@@ -7,8 +8,9 @@ import { denseBlockTree, frontEntries, type AssemblyTree } from './tree.js';
 
 /** What the numeric phase needs beside the tree. Sizes count doubles, and assume that no pivot is delayed. */
 export interface Layout {
-  /** Where each entry of the pattern goes in the stored matrix, which is the pivot columns of every front. */
-  readonly slots: Int32Array;
+  readonly entryCount: number;
+  /** For each chunk of the pattern, where its entries go in the stored matrix: the pivot columns of every front. */
+  readonly slotRuns: readonly Address[];
   readonly matrixSize: number;
   /** What the factor needs beyond the stored matrix, for its lists of rows. */
   readonly listSize: number;
@@ -38,7 +40,7 @@ export function planFactorisation(arena: Arena, size: number, pattern: Pattern, 
       store(tree.childCount),
       store(offsets),
     );
-  return { slots: locate(arena, pattern, tree), ...sizes };
+  return { entryCount: pattern.rows.length, slotRuns: locate(arena, pattern, tree), ...sizes };
 }
 
 function checkShapes(size: number, { rows, columns }: Pattern, blocks?: Int32Array): void {
@@ -104,7 +106,7 @@ function measure({
   pivotStart,
   boundaryStart,
   childCount,
-}: AssemblyTree): Omit<Layout, 'slots'> & { offsets: Int32Array } {
+}: AssemblyTree): Omit<Layout, 'entryCount' | 'slotRuns'> & { offsets: Int32Array } {
   const offsets = new Int32Array(pivotStart.length);
   const stackHeights = new Float64Array(pivotStart.length);
   let depth = 0;
@@ -126,15 +128,16 @@ function measure({
   return { offsets, matrixSize, listSize, stackSize };
 }
 
-function locate(arena: Arena, pattern: Pattern, { place, pivotStart }: AssemblyTree): Int32Array {
-  const slots = arena.ints(pattern.rows.length);
-  const mark = arena.mark();
+function locate(arena: Arena, pattern: Pattern, { place, pivotStart }: AssemblyTree): Address[] {
   const fronts = arena.ints(place.length);
   for (let front = 0; front + 1 < pivotStart.length; front++)
     fronts.fill(front, pivotStart[front], pivotStart[front + 1]);
-  forEachChunk(arena, pattern, (rows, columns, count, first) => {
-    arena.kernels<LdlKernels>().ldlLocate(rows, columns, count, fronts.byteOffset, slots.byteOffset + 4 * first);
+  // A run takes four numbers, and all but the last hold at least three entries.
+  const runs = arena.ints(4 * Math.ceil(CHUNK / 3));
+  const slotRuns: Address[] = [];
+  forEachChunk(arena, pattern, (rows, columns, count) => {
+    const length = arena.kernels<LdlKernels>().ldlLocate(rows, columns, count, fronts.byteOffset, runs.byteOffset);
+    slotRuns.push(arena.intsFrom(runs.subarray(0, length)).byteOffset);
   });
-  arena.rewind(mark);
-  return slots;
+  return slotRuns;
 }

@@ -165,6 +165,25 @@ describe('hard values', () => {
     expect(ldl.solveRefined(values, b.fill(1))).toBeLessThan(1e-14);
   });
 
+  test.each([7, 8192, 10_000])('values streamed %i at a time give the same solution', (length) => {
+    const { size, pattern, values, blocks } = compactKkt(new Random(1), { markets: 30, products: 25 });
+    expect(values.length).toBeGreaterThan(2 * 8192);
+    const ldl = analyse(size, pattern, blocks);
+    const solutionWith = (source) => {
+      const b = new Float64Array(size).fill(1);
+      const inertia = ldl.factor(source);
+      ldl.solve(b);
+      return { inertia, b };
+    };
+    const stream = (add) => {
+      for (let first = 0; first < values.length; first += length) add(values.subarray(first, first + length));
+    };
+    expect(solutionWith(stream)).toEqual(solutionWith(values));
+    expect(() => ldl.factor((add) => add(values.subarray(1)))).toThrow(InputError);
+    expect(() => ldl.factor((add) => [values, values].forEach(add))).toThrow(InputError);
+    ldl.release();
+  });
+
   test('stricter pivoting comes to an end, with the same inertia', () => {
     const { size, pattern, values } = liftedKkt(new Random(1), { markets: 6, products: 8, draws: 5 });
     const ldl = analyse(size, pattern);

@@ -1,5 +1,5 @@
 // Partial LDL′ of one front by threshold pivoting (Duff and Reid), with 1 × 1 and 2 × 2 pivots.
-import { at, clear, copy, get, getInt, set, setInt } from '../memory';
+import { at, get, getInt, set, setInt } from '../memory';
 import {
   padded,
   panelDoubles,
@@ -13,7 +13,7 @@ import {
   updateFront,
 } from './panel';
 import { columnOf, firstBorderRow } from './tree';
-import { gather, larger, scatter, swap } from './vectors';
+import { clear, copy, gather, larger, scatter, swap } from './vectors';
 
 /** An entry is rounding noise if it is this small beside the updates that its row and column have had. */
 const NOISE: f64 = 2e-14;
@@ -159,17 +159,25 @@ function appendColumn(w: usize, a: f64, other: usize, b: f64, paired: f64): void
   const toW = panelW + ((<usize>owed) << 5);
   const whole = multipliers;
   const inherited = f64x2.splat(min(get(sums, k), 1));
-  for (let i = k & ~3, last = padded(end); i < last; i += 2) {
-    const own = v128.load(at(w, i));
-    const partner = f64x2.mul(v128.load(at(other, i)), f64x2.splat(paired));
-    const l = f64x2.add(f64x2.mul(own, f64x2.splat(a)), f64x2.mul(partner, f64x2.splat(b)));
-    const offset = rowOffset(i);
-    v128.store(toL + offset, l);
-    v128.store(toW + offset, own);
-    v128.store(at(whole, i), l);
-    const carried = f64x2.mul(f64x2.pmin(f64x2.abs(l), f64x2.splat(MOST_AMPLIFICATION)), inherited);
-    const update = f64x2.mul(f64x2.abs(l), f64x2.add(f64x2.add(f64x2.abs(own), f64x2.abs(partner)), carried));
-    v128.store(at(sums, i), f64x2.add(v128.load(at(sums, i)), update));
+  const first = k & ~3;
+  const stride = rowOffset(4);
+  const own = f64x2.splat(a);
+  const coupled = f64x2.splat(b);
+  const share = f64x2.splat(paired);
+  const most = f64x2.splat(MOST_AMPLIFICATION);
+  let strip = rowOffset(first);
+  for (let row = at(0, first), last = at(0, padded(end)); row < last; row += 16) {
+    const entries = v128.load(w + row);
+    const partner = f64x2.mul(v128.load(other + row), share);
+    const l = f64x2.add(f64x2.mul(entries, own), f64x2.mul(partner, coupled));
+    v128.store(toL + strip, l);
+    v128.store(toW + strip, entries);
+    v128.store(whole + row, l);
+    const magnitude = f64x2.abs(l);
+    const carried = f64x2.mul(f64x2.pmin(magnitude, most), inherited);
+    const update = f64x2.mul(magnitude, f64x2.add(f64x2.add(f64x2.abs(entries), f64x2.abs(partner)), carried));
+    v128.store(sums + row, f64x2.add(v128.load(sums + row), update));
+    strip += row & 16 ? stride - 16 : 16;
   }
   copy(at(columnOf(front, end, k), k), at(whole, k), end - k);
   done++;
