@@ -86,6 +86,8 @@ int EXPORT(setOption)(const char* name, const char* value) {
   return setTyped(*application->Options(), name, option->Type(), value) ? 0 : 2;
 }
 
+void EXPORT(sendMatrix)(const host::Sender* sender) { (*sender)(); }
+
 /** Ipopt's ApplicationReturnStatus. */
 int EXPORT(optimise)(int variableCount, int constraintCount) {
   try {

@@ -1,6 +1,7 @@
 // What the module imports from src/solvers/ipopt. An exception thrown there unwinds straight out of the module.
 #pragma once
 #include <cstddef>
+#include <functional>
 #include <vector>
 
 #define HOST(name) __attribute__((import_module("host"), import_name(#name))) name
@@ -27,7 +28,8 @@ enum Array {
 
 /** An array's length, or 0 where the program has none. */
 int HOST(length)(Array array);
-void HOST(read)(Array array, void* out);
+void HOST(readPart)(Array array, int first, int count, void* out);
+inline void read(Array array, void* out) { readPart(array, 0, length(array), out); }
 
 double HOST(objective)(const double* x);
 void HOST(gradient)(const double* x, double* out);
@@ -42,8 +44,11 @@ void HOST(print)(const char* text, size_t length, bool isError);
 /** True if an earlier solve left the analysis of this program's KKT pattern. */
 bool HOST(isAnalysed)();
 void HOST(analyse)(int size, size_t count, const int* rows, const int* columns, const int* blocks);
+/** Passes all the matrix's values to `addValues`, in order. The host calls it through the export `sendMatrix`. */
+using Sender = std::function<void()>;
 /** The number of negative eigenvalues, or −1 for a singular matrix. */
-int HOST(factor)(size_t count, const double* values);
+int HOST(factor)(const Sender* sender);
+void HOST(addValues)(size_t count, const double* values);
 void HOST(solve)(int size, double* b);
 bool HOST(tightenPivoting)();
 

@@ -28,7 +28,7 @@ class KktSolver : public AugSystemSolver {
         size_(inequalitiesAt_ + layout.inequalities.size()),
         entryCount_(layout.hessian.entryCount() + layout.equalityJacobian.entryCount() +
                     layout.inequalityJacobian.entryCount() + layout.inequalities.size() + size_),
-        values_(new double[entryCount_]),
+        diagonals_(layout.inequalities.size() + size_),
         ones_(size_, 1.0),
         side_(size_),
         factored_(1) {
@@ -58,16 +58,20 @@ class KktSolver : public AugSystemSolver {
     const std::vector<Number> scalars{wFactor, deltaX, deltaS, deltaC, deltaD};
 
     if (!factored_.GetCachedResult(negativeCount_, parts, scalars)) {
-      double* out = writeHessian(diagonalW ? nullptr : W, wFactor, values_.get());
-      out = writeJacobian(*Jc, layout_.equalityJacobian, out);
-      out = writeJacobian(*Jd, layout_.inequalityJacobian, out);
-      out = std::fill_n(out, bD.Dim(), -1.0);
+      const Part matrices[] = {hessianPart(diagonalW ? nullptr : W, wFactor),
+                               jacobianPart(*Jc, layout_.equalityJacobian),
+                               jacobianPart(*Jd, layout_.inequalityJacobian)};
+      double* const out = std::fill_n(diagonals_.data(), bD.Dim(), -1.0);
       writeDiagonal(Dx, deltaX, bX.Dim(), out);
       if (Dw) axpy(bX.Dim(), wFactor, entries(*Dw), out);
       writeDiagonal(Ds, deltaS, bS.Dim(), out + slacksAt_);
       writeDiagonal(Dc, -deltaC, bC.Dim(), out + equalitiesAt_);
       writeDiagonal(Dd, -deltaD, bD.Dim(), out + inequalitiesAt_);
-      negativeCount_ = host::factor(entryCount_, values_.get());
+      const host::Sender sender = [&] {
+        for (const Part& part : matrices) part.runs.sendScaled(part.values, part.factor, part.rows, part.columns);
+        host::addValues(diagonals_.size(), diagonals_.data());
+      };
+      negativeCount_ = host::factor(&sender);
       factored_.AddCachedResult(negativeCount_, parts, scalars);
     }
     if (negativeCount_ < 0) return SYMSOLVER_SINGULAR;
@@ -85,9 +89,18 @@ class KktSolver : public AugSystemSolver {
   }
 
  private:
-  /** The pattern borrows the values' memory, two indices to a value. */
+  /** One of W, Jc and Jd, with the scales of its rows and columns. */
+  struct Part {
+    const Runs& runs;
+    const double* values;
+    double factor;
+    const double *rows, *columns;
+  };
+
+  /** The first Jacobian and Hessian then take over the pattern's memory, which is just as large. */
   void analyse() {
-    int* const rows = reinterpret_cast<int*>(values_.get());
+    const std::unique_ptr<int[]> pattern(new int[2 * entryCount_]);
+    int* const rows = pattern.get();
     int* const columns = rows + entryCount_;
     size_t k = 0;
     const auto add = [&](int row, int column) { rows[k] = row, columns[k++] = column; };
@@ -114,26 +127,19 @@ class KktSolver : public AugSystemSolver {
     return IsValid(scales) ? entries(*scales) : ones_.data();
   }
 
-  static double* write(const Runs& runs, const double* values, double factor, const double* rowScales,
-                       const double* columnScales, double* out) {
-    if (values) runs.writeScaled(values, factor, rowScales, columnScales, out);
-    else std::fill_n(out, runs.entryCount(), 0.0);
-    return out + runs.entryCount();
-  }
-
-  double* writeHessian(const SymMatrix* W, double factor, double* out) const {
+  Part hessianPart(const SymMatrix* W, double factor) const {
     const auto* scaled = dynamic_cast<const SymScaledMatrix*>(W);
     if (scaled) W = GetRawPtr(scaled->GetUnscaledMatrix());
     const double* scales = orOnes(scaled ? scaled->RowColScaling() : nullptr);
     const double* values = W ? dynamic_cast<const RunMatrix<SymMatrix>&>(*W).values() : nullptr;
-    return write(layout_.hessian, values, factor, scales, scales, out);
+    return {layout_.hessian, values, factor, scales, scales};
   }
 
-  double* writeJacobian(const Matrix& J, const Runs& runs, double* out) const {
+  Part jacobianPart(const Matrix& J, const Runs& runs) const {
     const auto* scaled = dynamic_cast<const ScaledMatrix*>(&J);
     const auto& plain = dynamic_cast<const RunMatrix<Matrix>&>(scaled ? *scaled->GetUnscaledMatrix() : J);
-    return write(runs, plain.values(), 1, orOnes(scaled ? scaled->RowScaling() : nullptr),
-                 orOnes(scaled ? scaled->ColumnScaling() : nullptr), out);
+    return {runs, plain.values(), 1, orOnes(scaled ? scaled->RowScaling() : nullptr),
+            orOnes(scaled ? scaled->ColumnScaling() : nullptr)};
   }
 
   static void writeDiagonal(const Vector* diagonal, double shift, int size, double* out) {
@@ -144,7 +150,8 @@ class KktSolver : public AugSystemSolver {
   const Layout& layout_;
   const int slacksAt_, equalitiesAt_, inequalitiesAt_, size_;
   const size_t entryCount_;
-  const std::unique_ptr<double[]> values_;
+  /** The entries of −I and of the whole diagonal. */
+  std::vector<double> diagonals_;
   const std::vector<double> ones_;
   std::vector<double> side_;
   /** Remembers which matrix the host's factors belong to. */

@@ -49,16 +49,13 @@ struct Layout {
         free(n, [&](int i) { return lower[i] != upper[i]; }),
         equalities(m, [&](int i) { return constraintLower[i] == constraintUpper[i]; }),
         inequalities(m, [&](int i) { return constraintLower[i] != constraintUpper[i]; }) {
-    readJacobianPattern();
-    hessian = Runs(indices(host::HESSIAN_ROWS), indices(host::HESSIAN_COLUMNS), free.places, free.places, true);
+    if (equalities.size() > 0) equalityJacobian = jacobianOf(equalities);
+    if (inequalities.size() > 0) inequalityJacobian = jacobianOf(inequalities);
+    hessian = Runs(host::HESSIAN_ROWS, host::HESSIAN_COLUMNS, free.places, free.places, true);
   }
 
  private:
-  static std::vector<int> indices(host::Array array) { return host::copy(array, host::length(array), 0); }
-
-  void readJacobianPattern() {
-    const auto rows = indices(host::JACOBIAN_ROWS), columns = indices(host::JACOBIAN_COLUMNS);
-    if (equalities.size() > 0) equalityJacobian = Runs(rows, columns, equalities.places, free.places, false);
-    if (inequalities.size() > 0) inequalityJacobian = Runs(rows, columns, inequalities.places, free.places, false);
+  Runs jacobianOf(const Subset& constraints) const {
+    return Runs(host::JACOBIAN_ROWS, host::JACOBIAN_COLUMNS, constraints.places, free.places, false);
   }
 };

@@ -105,8 +105,9 @@ class Program : public NLP {
   bool Eval_jac_c(const Vector& x, Matrix& jacobian) override {
     moveTo(x);
     if (!jacobian_) {
-      jacobian_ = allocateValues(host::length(host::JACOBIAN_ROWS));
-      host::jacobian(x_.data(), jacobian_.get());
+      // The limited-memory Hessian compares each Jacobian with the last, so the two cannot share a store.
+      if (!jacobianStore_ || host::length(host::HESSIAN_ROWS) == 0) jacobianStore_ = storeFor(host::JACOBIAN_ROWS);
+      jacobian_.reset(new Evaluation(jacobianStore_, [at = x_](double* out) { host::jacobian(at.data(), out); }));
     }
     return static_cast<RunMatrix<Matrix>&>(jacobian).setValues(jacobian_);
   }
@@ -114,8 +115,12 @@ class Program : public NLP {
   bool Eval_jac_d(const Vector& x, Matrix& jacobian) override { return Eval_jac_c(x, jacobian); }
 
   bool Eval_h(const Vector& x, Number objectiveFactor, const Vector& yC, const Vector& yD, SymMatrix& h) override {
-    const SharedValues values = allocateValues(host::length(host::HESSIAN_ROWS));
-    host::hessian(moveTo(x), objectiveFactor, joinMultipliers(yC, yD), values.get());
+    moveTo(x);
+    joinMultipliers(yC, yD);
+    if (!hessianStore_) hessianStore_ = storeFor(host::HESSIAN_ROWS);
+    const SharedValues values(new Evaluation(hessianStore_, [=, at = x_, multipliers = multipliers_](double* out) {
+      host::hessian(at.data(), objectiveFactor, multipliers.data(), out);
+    }));
     return static_cast<RunMatrix<SymMatrix>&>(h).setValues(values);
   }
 
@@ -149,6 +154,10 @@ class Program : public NLP {
     }
     void write(Vector& out) const { bounded.gather(values, writableEntries(out)); }
   };
+
+  static std::shared_ptr<Evaluation::Store> storeFor(host::Array rows) {
+    return std::make_shared<Evaluation::Store>(host::length(rows));
+  }
 
   static SmartPtr<Vector> reciprocals(host::Array scales, const Subset& subset, const VectorSpace& space) {
     if (host::length(scales) == 0 || subset.size() == 0) return nullptr;
@@ -191,4 +200,5 @@ class Program : public NLP {
   std::vector<double> x_, gradient_, constraints_, multipliers_;
   bool hasConstraints_ = false;
   SharedValues jacobian_;
+  std::shared_ptr<Evaluation::Store> jacobianStore_, hessianStore_;
 };

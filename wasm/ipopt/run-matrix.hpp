@@ -4,6 +4,7 @@
 #include <IpSymMatrix.hpp>
 #include <memory>
 
+#include "evaluation.hpp"
 #include "runs.hpp"
 
 using namespace Ipopt;
@@ -11,9 +12,7 @@ using namespace Ipopt;
 inline const double* entries(const Vector& vector) { return static_cast<const DenseVector&>(vector).ExpandedValues(); }
 inline double* writableEntries(Vector& vector) { return static_cast<DenseVector&>(vector).Values(); }
 
-using SharedValues = std::shared_ptr<double>;
-
-inline SharedValues allocateValues(size_t count) { return {new double[count], std::default_delete<double[]>()}; }
+using SharedValues = std::shared_ptr<const Evaluation>;
 
 /** Base is Matrix or SymMatrix. Until it is given values, the matrix is zero. */
 template <class Base>
@@ -22,13 +21,13 @@ class RunMatrix : public Base {
   template <class Space>
   RunMatrix(const Space* space, const Runs& runs) : Base(space), runs_(runs) {}
 
-  const double* values() const { return values_.get(); }
+  const double* values() const { return values_ ? values_->values() : nullptr; }
 
   /** False if a value is not finite. */
   bool setValues(SharedValues values) {
     values_ = std::move(values);
     this->ObjectChanged();
-    return runs_.allFinite(values_.get());
+    return runs_.allFinite(values_->values());
   }
 
  protected:

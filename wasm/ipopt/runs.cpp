@@ -7,9 +7,12 @@
 
 namespace {
 
+/** Indices and values cross to and from the host this many at a time. No run is longer. */
+constexpr int CHUNK = 2048;
+
 /** Adds the entry to the run if it continues it. */
 inline bool extend(Run& run, int offset, int row, int column) {
-  if (offset != run.offset + run.length) return false;
+  if (offset != run.offset + run.length || run.length == CHUNK) return false;
   if (run.length == 1) {
     // A jump in both directions is likelier the start of a dense row or column than of an even stride.
     if (std::abs(row - run.row) > 1 && std::abs(column - run.column) > 1) return false;
@@ -33,15 +36,32 @@ inline void multiplyRun(int length, const double* v, double alpha, const double*
   }
 }
 
+inline void writeScaled(Run run, const double* v, double factor, const double* r, const double* c, double* out) {
+  const bool alongRow = run.rowStep == 0 && run.columnStep == 1;
+  int k = 0;
+  if (alongRow || (run.rowStep == 1 && run.columnStep == 0)) {
+    const double fixed = factor * (alongRow ? *r : *c), *moving = alongRow ? c : r;
+    for (; k + 2 <= run.length; k += 2) store(out + k, fixed * load(moving + k) * load(v + k));
+  }
+#pragma clang loop vectorize(disable) unroll(disable)
+  for (; k < run.length; k++) out[k] = factor * r[k * run.rowStep] * c[k * run.columnStep] * v[k];
+}
+
 }  // namespace
 
-Runs::Runs(const std::vector<int>& rows, const std::vector<int>& columns, const std::vector<int>& rowPlaces,
+Runs::Runs(host::Array rows, host::Array columns, const std::vector<int>& rowPlaces,
            const std::vector<int>& columnPlaces, bool symmetric)
     : symmetric_(symmetric) {
   Run run{-1, 0, 0, 0, 0, 0};
   size_t count = 0;
-  for (int k = 0, end = rows.size(); k < end; k++) {
-    const int row = rowPlaces[rows[k]], column = columnPlaces[columns[k]];
+  int someRows[CHUNK], someColumns[CHUNK];
+  for (int k = 0, end = host::length(rows); k < end; k++) {
+    const int inChunk = k & (CHUNK - 1);
+    if (inChunk == 0) {
+      host::readPart(rows, k, std::min(CHUNK, end - k), someRows);
+      host::readPart(columns, k, std::min(CHUNK, end - k), someColumns);
+    }
+    const int row = rowPlaces[someRows[inChunk]], column = columnPlaces[someColumns[inChunk]];
     if (row < 0 || column < 0) continue;
     count++;
     const bool sameKind = !symmetric || (row == column) == (run.row == run.column);
@@ -84,18 +104,18 @@ bool Runs::allFinite(const double* values) const {
   return zero[0] + zero[1] == 0;
 }
 
-void Runs::writeScaled(const double* values, double factor, const double* rowScales, const double* columnScales,
-                       double* out) const {
+void Runs::sendScaled(const double* values, double factor, const double* rowScales, const double* columnScales) const {
+  double chunk[CHUNK];
+  int count = 0;
   for (const Run run : runs_) {
-    const double *v = values + run.offset, *r = rowScales + run.row, *c = columnScales + run.column;
-    const bool alongRow = run.rowStep == 0 && run.columnStep == 1;
-    int k = 0;
-    if (alongRow || (run.rowStep == 1 && run.columnStep == 0)) {
-      const double fixed = factor * (alongRow ? *r : *c), *moving = alongRow ? c : r;
-      for (; k + 2 <= run.length; k += 2) store(out + k, fixed * load(moving + k) * load(v + k));
+    if (count + run.length > CHUNK) {
+      host::addValues(count, chunk);
+      count = 0;
     }
-#pragma clang loop vectorize(disable) unroll(disable)
-    for (; k < run.length; k++) out[k] = factor * r[k * run.rowStep] * c[k * run.columnStep] * v[k];
-    out += run.length;
+    double* const out = chunk + count;
+    if (values) writeScaled(run, values + run.offset, factor, rowScales + run.row, columnScales + run.column, out);
+    else std::fill_n(out, run.length, 0.0);
+    count += run.length;
   }
+  host::addValues(count, chunk);
 }

@@ -3,6 +3,8 @@
 #include <cstddef>
 #include <vector>
 
+#include "host.hpp"
+
 /** Entry k stands at (row + k·rowStep, column + k·columnStep), and its value at offset + k. */
 struct Run {
   int offset, length, row, column, rowStep, columnStep;
@@ -15,8 +17,8 @@ class Runs {
    * The triplets whose row and column both map to a place, not to −1. Offsets still count all triplets, so the
    * program's values are used as they come. A symmetric pattern's diagonal entries get runs of their own.
    */
-  Runs(const std::vector<int>& rows, const std::vector<int>& columns, const std::vector<int>& rowPlaces,
-       const std::vector<int>& columnPlaces, bool symmetric);
+  Runs(host::Array rows, host::Array columns, const std::vector<int>& rowPlaces, const std::vector<int>& columnPlaces,
+       bool symmetric);
 
   size_t entryCount() const { return entryCount_; }
   /** y += α·A·x, or y += α·A′·x. */
@@ -24,9 +26,8 @@ class Runs {
   /** Raises each row's, or each column's, entry of `maxima` to its largest magnitude. */
   void raiseMaxima(const double* values, bool ofColumns, double* maxima) const;
   bool allFinite(const double* values) const;
-  /** Writes factor·rowScale·value·columnScale for each entry. */
-  void writeScaled(const double* values, double factor, const double* rowScales, const double* columnScales,
-                   double* out) const;
+  /** Passes factor·rowScale·value·columnScale for each entry to host::addValues, or zeros if `values` is null. */
+  void sendScaled(const double* values, double factor, const double* rowScales, const double* columnScales) const;
 
   /** Calls visit(row, column, offset) for each entry. */
   template <class Visit>

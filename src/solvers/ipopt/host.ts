@@ -1,6 +1,6 @@
 // The functions that Ipopt calls, as wasm/ipopt/host.hpp declares them. Callbacks get views of Ipopt's own memory.
 import { ComputationError } from '../../base/errors.js';
-import { analyse, type Ldl } from '../../sparsity/ldl.js';
+import { analyse, type Ldl, type ValueStream } from '../../sparsity/ldl.js';
 import type { Nlp } from '../nlp.js';
 import type { Solution, SolveOptions } from '../solution.js';
 import type { Host, IpoptInstance } from './instance.js';
@@ -27,11 +27,10 @@ export function programHost(instance: IpoptInstance, nlp: Nlp, exactHessian: boo
   const view = (address: number, length: number): Float64Array => instance.doubles(address, length);
   return {
     length: (which) => arrays[which]?.length ?? 0,
-    read: (which, out) => {
-      const array = arrays[which];
+    readPart: (which, first, count, out) => {
+      const part = arrays[which]?.subarray(first, first + count);
       // By size rather than instanceof, which fails on arrays from another realm.
-      if (array)
-        (array.BYTES_PER_ELEMENT === 4 ? instance.ints(out, array.length) : view(out, array.length)).set(array);
+      if (part) (part.BYTES_PER_ELEMENT === 4 ? instance.ints(out, count) : view(out, count)).set(part);
     },
     objective: (x) => nlp.objective(view(x, n)),
     gradient: (x, out) => nlp.gradient(view(x, n), view(out, n)),
@@ -45,6 +44,7 @@ export function programHost(instance: IpoptInstance, nlp: Nlp, exactHessian: boo
 }
 
 export function linearSolverHost(instance: IpoptInstance, progress: Progress): Host {
+  let addPart: ((part: Float64Array) => void) | undefined;
   function timed<T>(work: (ldl: Ldl) => T): T {
     if (!progress.ldl) throw new ComputationError('Ipopt used its linear solver before analysing the pattern.');
     const started = performance.now();
@@ -60,8 +60,13 @@ export function linearSolverHost(instance: IpoptInstance, progress: Progress): H
       progress.ldl = analyse(size, pattern, blocks === 0 ? undefined : instance.ints(blocks, size));
       progress.factorisationSeconds += (performance.now() - started) / 1000;
     },
-    factor: (count, values) => {
-      const inertia = timed((ldl) => ldl.factor(instance.doubles(values, count)));
+    addValues: (count, values) => addPart?.(instance.doubles(values, count)),
+    factor: (sender) => {
+      const values: ValueStream = (add) => {
+        addPart = add;
+        instance.sendMatrix(sender);
+      };
+      const inertia = timed((ldl) => ldl.factor(values));
       return inertia.zero > 0 ? -1 : inertia.negative;
     },
     solve: (size, b) => timed((ldl) => ldl.solve(instance.doubles(b, size))),

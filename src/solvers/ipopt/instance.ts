@@ -10,6 +10,7 @@ interface Exports {
   begin(wantsLog: boolean): void;
   setOption(name: number, value: number): number;
   optimise(variableCount: number, constraintCount: number): number;
+  sendMatrix(sender: number): void;
 }
 
 const WASI_NOT_SUPPORTED = 52;
@@ -70,6 +71,11 @@ export class IpoptInstance {
     const address = this.exports.reserveText(bytes.length) >>> 0;
     new Uint8Array(this.exports.memory.buffer).set(bytes, address);
     return optionOutcomes[this.exports.setOption(address, address + bytes.indexOf(0) + 1)];
+  }
+
+  /** Has Ipopt pass its KKT matrix to the host's `addValues`. */
+  sendMatrix(sender: number): void {
+    this.exports.sendMatrix(sender);
   }
 
   /** Runs the solve and gives Ipopt's return code. */
