@@ -1,4 +1,5 @@
 import { InputError } from '../base/errors.js';
+import { refuseAlike } from '../base/faults.js';
 import { cellText, isMissing, labelNumbers, MAX_FRACTIONAL_IDS, type Labels } from './column.js';
 import type { Table } from './table.js';
 import { quote } from './wording.js';
@@ -8,6 +9,12 @@ export function firstNonFinite(values: Float64Array): number {
   // The native search is fast even in a cold process.
   if (!values.includes(NaN) && !values.includes(Infinity) && !values.includes(-Infinity)) return -1;
   return values.findIndex((value) => !Number.isFinite(value));
+}
+
+export function rowsWhere(rowCount: number, test: (row: number) => boolean): number[] {
+  const rows: number[] = [];
+  for (let row = 0; row < rowCount; row++) if (test(row)) rows.push(row);
+  return rows;
 }
 
 /** A table as a model reads it: columns answer to their roles, and every value that is read is checked. */
@@ -40,14 +47,11 @@ export class Frame {
   /** Finite numbers. The array is the table's own, so do not write to it. */
   numbers(name: string): Float64Array {
     const column = this.table.stored(this.resolve(name));
-    const row = firstNonFinite(column.values);
-    if (row < 0) return column.values;
-    const text = cellText(column, row);
-    if (isMissing(text)) throw this.missing(row, name, text);
-    throw new InputError(
-      `${this.place(row, name)}: ${quote(text)} is not a finite number. Write numbers like 1234.5, with no units ` +
-        'or separators. In a formula, put a column of categories inside C().',
-    );
+    const { values } = column;
+    if (firstNonFinite(values) < 0) return values;
+    const faulty = rowsWhere(values.length, (row) => !Number.isFinite(values[row]));
+    refuseAlike(faulty, 'row', (row) => this.describeCell(row, name, cellText(column, row)));
+    return values;
   }
 
   /** Ids or categories, none of them missing. */
@@ -60,13 +64,21 @@ export class Frame {
       );
     }
     const labels = column.labels ?? labelNumbers(column.values);
-    const code = labels.levels.findIndex(isMissing);
-    if (code >= 0) throw this.missing(labels.codes.indexOf(code), name, labels.levels[code]);
+    const { codes, levels } = labels;
+    if (!levels.some(isMissing)) return labels;
+    const faulty = rowsWhere(codes.length, (row) => isMissing(levels[codes[row]]));
+    refuseAlike(faulty, 'row', (row) => this.describeCell(row, name, levels[codes[row]]));
     return labels;
   }
 
-  private missing(row: number, name: string, text: string): InputError {
-    const what = text === '' ? 'the value is missing' : `${quote(text)} marks a missing value`;
-    return new InputError(`${this.place(row, name)}: ${what}. Give it a value, or remove the row.`);
+  private describeCell(row: number, name: string, text: string): string {
+    if (isMissing(text)) {
+      const what = text === '' ? 'the value is missing' : `${quote(text)} marks a missing value`;
+      return `${this.place(row, name)}: ${what}. Give it a value, or remove the row.`;
+    }
+    const remedy = text.endsWith('%')
+      ? 'Write a percentage as a fraction: 0.125 for 12.5%.'
+      : 'Write numbers like 1234.5, with no units or separators. In a formula, put a column of categories inside C().';
+    return `${this.place(row, name)}: ${quote(text)} is not a finite number. ${remedy}`;
   }
 }

@@ -1,7 +1,7 @@
 import { Matrix } from 'ml-matrix';
 import type { Problem } from '../model/problem.js';
 import type { Effort } from '../model/program/effort.js';
-import { momentCovariance, sandwich } from './covariance.js';
+import { momentCovariance, parameterCovariance } from './covariance.js';
 import { inInputOrder, labelled, parameterNames, qualified } from './parameters.js';
 import type { EstimationResult } from './result.js';
 import { Searcher } from './searcher.js';
@@ -9,17 +9,39 @@ import type { Settings } from './settings.js';
 import { runSteps, type StepOutcome } from './steps.js';
 
 /** Standard errors at the searcher's point. */
-function precision({ problem, session }: Searcher, failure: string | undefined, warnings: string[]): Pick<EstimationResult, 'standardErrors' | 'covariance'> {
+function precision(
+  { problem, session }: Searcher,
+  failure: string | undefined,
+  warnings: string[],
+): Pick<EstimationResult, 'standardErrors' | 'covariance'> {
   const { gmm, program } = session.model;
   const names = parameterNames(problem);
-  const s = (): Matrix => momentCovariance(program.workspace, problem.demand.basis, gmm.errors(), false);
-  const found = failure ? undefined : sandwich(session.profile.reduction.derivativesOf(gmm.moments), gmm.weightRoot, s());
-  if (!found) warnings.push(failure ?? 'There are no standard errors: the moments do not identify every parameter at these values.');
+  const s = (): Matrix =>
+    momentCovariance(program.workspace, [{ basis: problem.demand.basis, errors: gmm.errors() }], {
+      type: problem.standardErrors,
+      clusters: problem.clusters,
+      centred: false,
+    });
+  const found = failure
+    ? undefined
+    : parameterCovariance(
+        problem.standardErrors,
+        session.profile.reduction.derivativesOf(gmm.moments),
+        gmm.weightRoot,
+        s(),
+      );
+  if (!found)
+    warnings.push(
+      failure ?? 'There are no standard errors: the moments do not identify every parameter at these values.',
+    );
   const covariance = found ?? new Matrix(names.length, names.length).fill(NaN);
   const order = ['beta', 'sigma', 'pi'].flatMap((kind) => [...names.keys()].filter((i) => names[i].kind === kind));
   return {
     standardErrors: labelled(names, covariance.diag().map(Math.sqrt)),
-    covariance: { labels: order.map((i) => qualified(names[i])), matrix: order.map((i) => order.map((j) => covariance.get(i, j))) },
+    covariance: {
+      labels: order.map((i) => qualified(names[i])),
+      matrix: order.map((i) => order.map((j) => covariance.get(i, j))),
+    },
   };
 }
 
@@ -31,7 +53,9 @@ function describe(searcher: Searcher, settings: Settings, steps: StepOutcome[]):
   const status = stopped && steps.length < settings.steps ? 'stopped' : outcome.status;
   const warnings = [...problem.warnings];
   if (stopped && outcome.status === 'optimal') {
-    warnings.push(`The run was stopped in GMM step ${steps.length}. These values are from the best start that had converged in it.`);
+    warnings.push(
+      `The run was stopped in GMM step ${steps.length}. These values are from the best start that had converged in it.`,
+    );
   }
   const { sigma, pi } = labelled(problem.tastes, outcome.gradient);
   const searches = settings.steps === 0 ? [] : steps;
@@ -41,11 +65,21 @@ function describe(searcher: Searcher, settings: Settings, steps: StepOutcome[]):
     objective: outcome.objective,
     ...labelled(names, outcome.parameters),
     ...precision(searcher, outcome.failure, warnings),
+    standardErrorType: problem.standardErrors ?? 'robust',
     gradient: { sigma, pi },
     checks: { ...outcome.checks, parametersOnBounds: outcome.onBounds.map((i) => qualified(names[i])) },
-    steps: searches.map(({ outcome: { status, objective, iterations, parameters } }) => ({ status, objective, iterations, ...labelled(names, parameters) })),
+    steps: searches.map(({ outcome: { status, objective, iterations, parameters } }) => ({
+      status,
+      objective,
+      iterations,
+      ...labelled(names, parameters),
+    })),
     starts: problem.tastes.length > 0 && settings.steps > 0 ? settings.starts : 1,
-    optima: optima.map(({ outcome: { objective, parameters }, starts }) => ({ objective, count: starts, ...labelled(names, parameters) })),
+    optima: optima.map(({ outcome: { objective, parameters }, starts }) => ({
+      objective,
+      count: starts,
+      ...labelled(names, parameters),
+    })),
     trace: searches.flatMap(({ trace }, index) => trace.map((iteration) => ({ step: index + 1, ...iteration }))),
     warnings,
     method: settings.method,
@@ -61,7 +95,10 @@ function describe(searcher: Searcher, settings: Settings, steps: StepOutcome[]):
 }
 
 /** `effort` is that of this thread alone. */
-export async function estimateProblem(problem: Problem, settings: Settings): Promise<{ result: Omit<EstimationResult, 'seconds'>; effort: Effort }> {
+export async function estimateProblem(
+  problem: Problem,
+  settings: Settings,
+): Promise<{ result: Omit<EstimationResult, 'seconds'>; effort: Effort }> {
   const searcher = await Searcher.open(problem, settings);
   try {
     const result = describe(searcher, settings, await runSteps(searcher, settings));

@@ -1,4 +1,4 @@
-import type { Formulation, Method } from '../model/spec.js';
+import type { CovarianceType, Formulation, Method } from '../model/spec.js';
 import type { Iteration, SolverName, SolverStatus } from '../solvers/solution.js';
 
 export type Labelled = Readonly<Record<string, number>>;
@@ -56,6 +56,8 @@ export interface EstimationResult extends ParameterValues {
   readonly objective: number;
   /** NaN where they cannot be computed; a warning then says why. */
   readonly standardErrors: ParameterValues;
+  /** Absent means `robust`. */
+  readonly standardErrorType?: CovarianceType;
   /** Of β, Σ and Π, in that order. */
   readonly covariance: { readonly labels: readonly string[]; readonly matrix: readonly (readonly number[])[] };
   /** Of the objective, with δ solved for and β concentrated out. */

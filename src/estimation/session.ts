@@ -1,5 +1,6 @@
 import { demandWorkspace } from '../derivatives/demand-workspace.js';
 import { compactProgram, type GmmProgram } from '../model/compact.js';
+import { checkFits } from '../model/fits.js';
 import { tasteMetric } from '../model/geometry.js';
 import { Lifting } from '../model/lifted.js';
 import type { Problem } from '../model/problem.js';
@@ -19,6 +20,7 @@ export interface Session {
 }
 
 export function openSession(problem: Problem, options: Partial<Settings>): Session {
+  checkFits(problem, options.method);
   const lifted = options.formulation === 'lifted';
   if (lifted) checkLiftedFits(problem, machineBytes());
   // Many starts keep the threads busy by themselves.

@@ -1,5 +1,6 @@
 import type { Agents } from '../derivatives/demand-data.js';
 import type { Effect } from './absorb.js';
+import type { CovarianceType } from './spec.js';
 
 export interface NamedColumns {
   readonly names: readonly string[];
@@ -64,6 +65,11 @@ export interface Problem {
   readonly tastes: readonly TasteParameter[];
   /** The columns that do not instrument themselves. */
   readonly endogenous: readonly string[];
+  /** Both are `robust` where absent. */
+  readonly weighting?: CovarianceType;
+  readonly standardErrors?: CovarianceType;
+  /** Each row's cluster, from 0, where either is `clustered`. */
+  readonly clusters?: Int32Array;
   /** Things that are legal but that the user should see. */
   readonly warnings: readonly string[];
 }

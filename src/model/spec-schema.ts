@@ -3,7 +3,16 @@ import { InputError } from '../base/errors.js';
 import { isRecord } from '../data/table.js';
 import { quote, suggest } from '../data/wording.js';
 import { RULES } from '../integration/rule.js';
-import { FORMULATIONS, INNER_LOOPS, MAX_STARTS, MAX_THREADS, METHODS, SOLVERS, type EstimationSpec } from './spec.js';
+import {
+  COVARIANCE_TYPES,
+  FORMULATIONS,
+  INNER_LOOPS,
+  MAX_STARTS,
+  MAX_THREADS,
+  METHODS,
+  SOLVERS,
+  type EstimationSpec,
+} from './spec.js';
 
 const MAX_STEPS = 100;
 const MAX_FAULTS_SHOWN = 8;
@@ -73,6 +82,9 @@ const specKeys = {
     seed: seed.optional(),
   }).optional(),
   bounds: closed({ sigma: bounds.optional(), pi: bounds.optional(), beta: bounds.optional() }).optional(),
+  weighting: choice(COVARIANCE_TYPES).optional(),
+  standardErrors: choice(COVARIANCE_TYPES).optional(),
+  clusters: columnName.optional(),
   steps: wholeNumber(0, MAX_STEPS).optional(),
   method: choice(METHODS).optional(),
   innerLoop: choice(INNER_LOOPS).optional(),

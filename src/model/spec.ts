@@ -7,6 +7,9 @@ export type StartingValues = Readonly<Record<string, number>> | readonly (readon
 /** `[lower, upper]` by label, with null for no bound. */
 export type Bounds = Readonly<Record<string, readonly (number | null)[]>>;
 
+export const COVARIANCE_TYPES = ['robust', 'clustered', 'unadjusted'] as const;
+export type CovarianceType = (typeof COVARIANCE_TYPES)[number];
+
 /** The data and the model: all that a `Problem` is built from. */
 export interface ModelSpec {
   /** A row for each product in each market. */
@@ -34,6 +37,12 @@ export interface ModelSpec {
   readonly nodes?: Readonly<Record<string, string>>;
   /** A rule that makes the draws, where no table gives them. */
   readonly integration?: Integration;
+  /** The moments' covariance behind each updated weighting matrix. Default: `robust`. */
+  readonly weighting?: CovarianceType;
+  /** Default: `robust`. */
+  readonly standardErrors?: CovarianceType;
+  /** The products' column to cluster by. Default: `clustering_ids`. */
+  readonly clusters?: string;
   /** The seed of all randomness. Default: 0. */
   readonly seed?: number;
   readonly bounds?: { readonly sigma?: Bounds; readonly pi?: Bounds; readonly beta?: Bounds };

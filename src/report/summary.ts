@@ -3,6 +3,7 @@ import type { EstimationResult, Status } from '../estimation/result.js';
 import { alignColumns, field, formatError, formatNumber, printable } from './format.js';
 
 const INDENT = 18;
+const ERROR_HEADINGS = { robust: 'Robust SE', clustered: 'Clustered SE', unadjusted: 'Unadjusted SE' };
 const MAX_OPTIMA_SHOWN = 10;
 
 const EXPLANATIONS: Readonly<Record<Status, string>> = {
@@ -51,7 +52,9 @@ function overview(result: EstimationResult): string[] {
 }
 
 function parameterTable(result: EstimationResult): string[] {
-  const rows = [['', result.converged ? 'Estimate' : 'Value', 'Robust SE', '']];
+  const rows = [
+    ['', result.converged ? 'Estimate' : 'Value', ERROR_HEADINGS[result.standardErrorType ?? 'robust'], ''],
+  ];
   for (const [kind, title] of GROUPS) {
     const entries = Object.entries(result[kind]);
     if (entries.length > 0) rows.push([title]);
@@ -79,9 +82,12 @@ export function listRuns(names: readonly string[]): string {
 function optimaTable({ starts, optima }: EstimationResult): string[] {
   if (starts === 1) return [];
   const rest = optima.reduce((left, optimum) => left - optimum.count, starts);
-  const rows = optima.slice(0, MAX_OPTIMA_SHOWN).map((optimum, index) => [`  ${index + 1}`, formatNumber(optimum.objective, 10), String(optimum.count)]);
+  const rows = optima
+    .slice(0, MAX_OPTIMA_SHOWN)
+    .map((optimum, index) => [`  ${index + 1}`, formatNumber(optimum.objective, 10), String(optimum.count)]);
   const hidden = optima.slice(MAX_OPTIMA_SHOWN);
-  if (hidden.length > 0) rows.push([`  ${hidden.length} more`, '', String(hidden.reduce((sum, optimum) => sum + optimum.count, 0))]);
+  if (hidden.length > 0)
+    rows.push([`  ${hidden.length} more`, '', String(hidden.reduce((sum, optimum) => sum + optimum.count, 0))]);
   if (rest > 0) rows.push(['  not converged', '', String(rest)]);
   return alignColumns([[`Optima from ${starts} starts`, 'Objective', 'Starts'], ...rows]);
 }

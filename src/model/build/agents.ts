@@ -1,5 +1,6 @@
-import { InputError } from '../../base/errors.js';
+import { refuseAlike } from '../../base/faults.js';
 import type { Frame } from '../../data/frame.js';
+import { matchIds, type Ids } from '../../data/match-ids.js';
 import { count, listNames, quote } from '../../data/wording.js';
 import type { Agents } from '../../derivatives/demand-data.js';
 import { gather, groupRows, rowsOf, sum } from './groups.js';
@@ -34,9 +35,11 @@ function checkWeights(agents: readonly Agents[], ids: readonly string[], source:
   const totals = agents.map(({ weights }) => sum(weights));
   const describe = (market: number): string =>
     `sum to ${Number(totals[market].toPrecision(7))} in market ${quote(ids[market])}`;
-  const empty = totals.findIndex((total) => total <= 0);
-  if (empty >= 0)
-    throw new InputError(`${source}: the weights ${describe(empty)}. Give them a positive sum, usually 1.`);
+  refuseAlike(
+    [...totals.keys()].filter((market) => totals[market] <= 0),
+    'market',
+    (market) => `${source}: the weights ${describe(market)}. Give them a positive sum, usually 1.`,
+  );
   const uneven = [...totals.keys()].filter((market) => Math.abs(totals[market] - 1) > WEIGHT_SUM_TOLERANCE);
   if (uneven.length === 0) return;
   warnings.push(
@@ -45,16 +48,24 @@ function checkWeights(agents: readonly Agents[], ids: readonly string[], source:
   );
 }
 
+/** For each of the products' markets, its index among the agents' ids. Refuses a market with no agents. */
+export function matchMarkets({ table: { source } }: Frame, ids: readonly string[], markets: Ids): number[] {
+  const matches = matchIds(markets, { source, ids });
+  refuseAlike(
+    markets.ids.filter((_, market) => matches[market] < 0),
+    'market',
+    (id) =>
+      `${source} has no agents for market ${quote(id)}. Its markets are ${listNames(ids, 4)}. ` +
+      'Add agents for it, or spell its id the same way in both tables.',
+  );
+  return matches;
+}
+
 /** The agents of each of the products' markets. `traits` are columns of the whole table. */
-export function buildAgents(
-  frame: Frame,
-  traits: readonly Float64Array[],
-  marketIds: readonly string[],
-  warnings: string[],
-): Agents[] {
+export function buildAgents(frame: Frame, traits: readonly Float64Array[], markets: Ids, warnings: string[]): Agents[] {
   const { source, columnNames } = frame.table;
   const groups = groupRows(frame.labels('market_ids'));
-  const groupOf = new Map(groups.ids.map((id, group) => [id, group]));
+  const matches = matchMarkets(frame, groups.ids, markets);
   const weights = frame.has('weights') ? frame.numbers('weights') : undefined;
   const lookalike = weights ? undefined : columnNames.find((name) => /^weights?$/i.test(name));
   if (lookalike) {
@@ -64,27 +75,20 @@ export function buildAgents(
     );
   }
   const share = agentPool();
-  const agents = marketIds.map((id) => {
-    const group = groupOf.get(id);
-    if (group === undefined) {
-      throw new InputError(
-        `${source} has no agents for market ${quote(id)}. Its markets are ${listNames(groups.ids, 4)}. ` +
-          'Add agents for it, or spell its id the same way in both tables.',
-      );
-    }
+  const agents = matches.map((group) => {
     const rows = rowsOf(groups, group);
     return share({
       weights: weights ? select(weights, rows) : new Float64Array(rows.length).fill(1 / rows.length),
       traits: traits.map((trait) => select(trait, rows)),
     });
   });
-  if (groups.ids.length > marketIds.length) {
-    const used = new Set(marketIds);
-    const unused = groups.ids.filter((id) => !used.has(id));
+  if (groups.ids.length > matches.length) {
+    const used = new Set(matches);
+    const unused = groups.ids.filter((_, group) => !used.has(group));
     warnings.push(
       `The agents of ${count(unused.length, 'market')} with no products are not used: ${listNames(unused, 4)}.`,
     );
   }
-  checkWeights(agents, marketIds, source, warnings);
+  checkWeights(agents, markets.ids, source, warnings);
   return agents;
 }

@@ -1,4 +1,5 @@
 import { InputError } from '../../base/errors.js';
+import { MAX_FAULTS, refuse } from '../../base/faults.js';
 import { findLabel, type DesignColumn } from '../../data/formula/design.js';
 import type { Frame } from '../../data/frame.js';
 import { listNames, quote } from '../../data/wording.js';
@@ -8,7 +9,7 @@ import { absorb } from '../absorb.js';
 import { buildEffects } from './effects.js';
 import { resolveBounds } from './bounds.js';
 import { gather } from './groups.js';
-import { norm, orthonormalise, type Orthonormal } from './orthonormal.js';
+import { norm, orthonormalise, type Dependence, type Orthonormal } from './orthonormal.js';
 
 /** Absorbing an effect leaves rounding error of up to this fraction of a column's length. */
 const ROUNDING = 1e-12;
@@ -32,6 +33,19 @@ interface Variable {
   readonly within: Float64Array;
 }
 
+function describeDependence(
+  variables: readonly Variable[],
+  { column, on }: Dependence,
+  effects: readonly string[],
+): string {
+  const name = quote(variables[column].name);
+  if (norm(variables[column].given) === 0) return `${name} is zero in every row. Remove it.`;
+  if (on.length === 0)
+    return `${name} does not vary within ${listNames(effects)}, so the absorbed effect removes it. Leave it out.`;
+  const absorbed = effects.length > 0 ? `, once ${listNames(effects)} is absorbed` : '';
+  return `${name} is collinear with ${listNames(on.map((index) => variables[index].name))}${absorbed}. Remove one of them.`;
+}
+
 /** Q and R of the variables less the effects. Refuses collinear variables by name. */
 function factorise(
   variables: readonly Variable[],
@@ -43,21 +57,22 @@ function factorise(
   const huge = lengths.indexOf(Infinity);
   if (huge >= 0)
     throw new InputError(`${source}: the ${noun} ${quote(variables[huge].name)} is too large to square. Rescale it.`);
-  const result = orthonormalise(
-    variables.map(({ within }) => within),
-    lengths.map((length) => ROUNDING * length),
-  );
-  if ('basis' in result) return result;
-  const subject = `${source}: the ${noun} ${quote(variables[result.column].name)}`;
-  if (lengths[result.column] === 0) throw new InputError(`${subject} is zero in every row. Remove it.`);
-  if (result.on.length === 0) {
-    throw new InputError(
-      `${subject} does not vary within ${listNames(effects)}, so the absorbed effect removes it. Leave it out.`,
+  const kept = [...variables];
+  const faults: string[] = [];
+  for (;;) {
+    const result = orthonormalise(
+      kept.map(({ within }) => within),
+      lengths.map((length) => ROUNDING * length),
     );
+    if ('basis' in result) {
+      refuse(faults);
+      return result;
+    }
+    faults.push(`${source}: the ${noun} ${describeDependence(kept, result, effects)}`);
+    if (faults.length > MAX_FAULTS) refuse(faults);
+    kept.splice(result.column, 1);
+    lengths.splice(result.column, 1);
   }
-  const others = listNames(result.on.map((index) => variables[index].name));
-  const absorbed = effects.length > 0 ? `, once ${listNames(effects)} is absorbed` : '';
-  throw new InputError(`${subject} is collinear with ${others}${absorbed}. Remove one of them.`);
 }
 
 export function buildEquation(parts: EquationParts, frame: Frame, inputRows: Int32Array): LinearEquation {

@@ -1,4 +1,6 @@
+import { distance } from 'fastest-levenshtein';
 import { InputError } from '../../base/errors.js';
+import { checkEach, refuseAlike } from '../../base/faults.js';
 import type { DesignColumn } from '../../data/formula/design.js';
 import type { Frame } from '../../data/frame.js';
 import { count, listNames, quote, suggest } from '../../data/wording.js';
@@ -6,6 +8,20 @@ import type { ModelSpec } from '../spec.js';
 import type { EquationParts } from './equation.js';
 
 const PREFIX = 'demand_instruments';
+
+function letters(name: string): string {
+  return name.toLowerCase().replace(/[^a-z]/g, '');
+}
+
+/** By default only `prices` is endogenous, so a price under another name would instrument itself. */
+function checkOtherPrices(products: Frame, used: ReadonlySet<string>, warnings: string[]): void {
+  const prices = products.resolve('prices');
+  const others = [...used].filter((name) => name !== prices && /price|^pric$|^prcies?$/.test(letters(name)));
+  if (others.length === 0) return;
+  const fault = `${products.table.source}: ${listNames(others)} looks like a price, but only "prices" is endogenous by default.`;
+  if (used.has(prices)) warnings.push(`${fault} Set "endogenous" to say which columns are.`);
+  else throw new InputError(`${fault} Set "endogenous": [${listNames(others)}], or [] if every term is exogenous.`);
+}
 
 /** The endogenous columns that the model's terms use, by the table's names. */
 export function endogenousColumns(
@@ -15,6 +31,7 @@ export function endogenousColumns(
   warnings: string[],
 ): string[] {
   const used = new Set(terms.flatMap(({ uses }) => uses));
+  if (!spec.endogenous) checkOtherPrices(products, used, warnings);
   const named = [...new Set((spec.endogenous ?? ['prices']).map((name) => products.resolve(name)))];
   for (const name of named.filter((column) => !used.has(column))) {
     if (!spec.endogenous) {
@@ -37,12 +54,16 @@ function defaultInstruments(products: Frame, warnings: string[]): string[] {
   const found = products.names().filter((name) => name.startsWith(PREFIX));
   if (found.every((name) => !Number.isNaN(suffix(name)))) found.sort((a, b) => suffix(a) - suffix(b));
   const names = [...new Set(found.map((name) => products.resolve(name)))];
-  const missed = products.table.columnNames.filter((name) => /^demand.?instr/i.test(name) && !names.includes(name));
-  if (missed.length > 0) {
-    warnings.push(
-      `Not used as instruments: ${listNames(missed)}. Start their names with ${PREFIX}, or set "instruments".`,
-    );
-  }
+  const unused = products.table.columnNames.filter((name) => !names.includes(name));
+  const remedy = `Start the name with ${PREFIX}, or list the instruments under "instruments".`;
+  refuseAlike(
+    unused.filter((name) => /^demand(inst|ivs?$)/.test(letters(name)) || distance(letters(name), letters(PREFIX)) <= 3),
+    'column',
+    (name) =>
+      `${products.table.source}: column ${quote(name)} looks like an instrument, but would not be used. ${remedy}`,
+  );
+  const missed = unused.filter((name) => /^(instruments?|instr?|ivs?)$/.test(letters(name)));
+  if (missed.length > 0) warnings.push(`Not used as instruments: ${listNames(missed)}. ${remedy}`);
   return names;
 }
 
@@ -53,7 +74,7 @@ export function excludedInstruments(
   warnings: string[],
 ): string[] {
   const names = spec.instruments?.map((name) => products.resolve(name)) ?? defaultInstruments(products, warnings);
-  for (const name of names) {
+  checkEach(names, (name) => {
     if (!products.has(name)) {
       throw new InputError(
         `instruments: ${products.table.source} has no column ${quote(name)}. ${suggest(name, products.names())}`,
@@ -64,7 +85,7 @@ export function excludedInstruments(
         `${quote(name)} is endogenous, so it cannot be an instrument. Take it out of "instruments", or set "endogenous" without it.`,
       );
     }
-  }
+  });
   return names;
 }
 

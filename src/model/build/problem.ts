@@ -1,19 +1,24 @@
 import { InputError } from '../../base/errors.js';
+import { withAudit } from '../../base/faults.js';
 import { buildDesign, type DesignColumn } from '../../data/formula/design.js';
 import { Frame } from '../../data/frame.js';
+import type { Ids } from '../../data/match-ids.js';
 import { toTable } from '../../data/table.js';
-import { listNames, quote } from '../../data/wording.js';
+import { listNames } from '../../data/wording.js';
 import type { Agents } from '../../derivatives/demand-data.js';
 import type { Problem, TasteParameter } from '../problem.js';
 import type { ModelSpec } from '../spec.js';
 import { buildAgents } from './agents.js';
+import { auditTables } from './audit.js';
+import { buildClusters } from './clusters.js';
 import { buildEquation, type EquationParts } from './equation.js';
 import { gather, groupRows } from './groups.js';
 import { checkMomentCount, endogenousColumns, excludedInstruments } from './instruments.js';
 import { integrate, refuseGivenNodes } from './integration.js';
+import { checkProductsDiffer } from './products.js';
 import { mapRoles, requireRoles } from './roles.js';
 import { readShares } from './shares.js';
-import { buildTastes } from './tastes.js';
+import { buildTastes, readNodes } from './tastes.js';
 
 /** How consumers differ: the free entries of Σ and Π, and each market's agents. */
 interface Heterogeneity {
@@ -61,23 +66,14 @@ function readDemographics(spec: ModelSpec, frame: Frame | undefined): DesignColu
   return buildDesign(spec.demographics, 'demographics', frame);
 }
 
-function readNodes(frame: Frame, names: readonly string[]): Float64Array[] {
-  const absent = names.find((name) => !frame.has(name));
-  if (absent === undefined) return names.map((name) => frame.numbers(name));
-  throw new InputError(
-    `${frame.table.source} has no column ${quote(absent)}. Sigma needs the draws ${listNames(names)}. Add the ` +
-      'column, name each term\'s column under "nodes", or add an "integration" rule. ' +
-      'The random formula has an intercept unless it starts with "0 +".',
-  );
-}
-
 function randomCoefficients(
   spec: ModelSpec,
   random: readonly DesignColumn[],
   frame: Frame | undefined,
-  marketIds: readonly string[],
+  markets: Ids,
   warnings: string[],
 ): Heterogeneity {
+  const marketIds = markets.ids;
   if (frame) requireRoles(frame, ['market_ids']);
   const demographics = readDemographics(spec, frame);
   const { parameters: tastes, nodes, demographics: used } = buildTastes(spec, labelsOf(random), labelsOf(demographics));
@@ -88,7 +84,7 @@ function randomCoefficients(
   if (spec.integration) {
     refuseGivenNodes(spec, frame);
     if (frame && observed.length === 0) warnings.push('The model has no demographics, so the agents are not used.');
-    const people = frame && observed.length > 0 ? buildAgents(frame, observed, marketIds, warnings) : alike(marketIds);
+    const people = frame && observed.length > 0 ? buildAgents(frame, observed, markets, warnings) : alike(marketIds);
     const integration = { ...spec.integration, seed: spec.integration.seed ?? spec.seed };
     if (nodes.length > 0) return { tastes, agents: integrate(integration, nodes.length, people, marketIds) };
     warnings.push('Sigma has no free entry, so integration is not used.');
@@ -100,23 +96,24 @@ function randomCoefficients(
         'or a rule, such as "integration": {"rule": "halton", "size": 1000}.',
     );
   }
-  return { tastes, agents: buildAgents(frame, [...readNodes(frame, nodes), ...observed], marketIds, warnings) };
+  return { tastes, agents: buildAgents(frame, [...readNodes(frame, nodes), ...observed], markets, warnings) };
 }
 
-/** Checks the model against its data, and arranges the data for estimation. The spec's own shape is taken on trust. */
-export function buildProblem(spec: ModelSpec): Problem {
+function assemble(spec: ModelSpec, products: Frame, agentFrame: Frame | undefined): Problem {
   const warnings: string[] = [];
-  const { products, agents: agentFrame } = openTables(spec);
   requireRoles(products, ['market_ids', 'shares']);
   const markets = groupRows(products.labels('market_ids'));
   const { ids, starts, rows } = markets;
   const shares = readShares(products, markets);
+  checkProductsDiffer(products, markets);
 
   const effects = spec.absorb ?? [];
   const regressors = buildDesign(spec.linear, 'linear', products, effects.length > 0);
   const random = spec.random === undefined ? [] : buildDesign(spec.random, 'random', products);
   const { tastes, agents } =
-    random.length === 0 ? plainLogit(spec, ids, warnings) : randomCoefficients(spec, random, agentFrame, ids, warnings);
+    random.length === 0
+      ? plainLogit(spec, ids, warnings)
+      : randomCoefficients(spec, random, agentFrame, { source: products.table.source, ids }, warnings);
 
   const endogenous = endogenousColumns(spec, products, [...regressors, ...random], warnings);
   const demand: EquationParts = {
@@ -138,6 +135,18 @@ export function buildProblem(spec: ModelSpec): Problem {
     random: { names: labelsOf(random), columns: random.map(({ values }) => gather(values, rows)) },
     tastes,
     endogenous,
+    weighting: spec.weighting,
+    standardErrors: spec.standardErrors,
+    clusters: buildClusters(spec, products, rows, demand.exogenous.length + demand.excluded.length),
     warnings,
   };
+}
+
+/** Checks the model against its data, and arranges the data for estimation. The spec's own shape is taken on trust. */
+export function buildProblem(spec: ModelSpec): Problem {
+  const { products, agents } = openTables(spec);
+  return withAudit(
+    () => assemble(spec, products, agents),
+    () => auditTables(spec, products, agents),
+  );
 }

@@ -1,4 +1,5 @@
 import { InputError } from '../../base/errors.js';
+import { checkEach, refuse } from '../../base/faults.js';
 import type { Frame } from '../../data/frame.js';
 import type { Table } from '../../data/table.js';
 import { quote, suggest } from '../../data/wording.js';
@@ -28,8 +29,7 @@ function orient(key: string, value: string, known: readonly string[]): [string, 
 export function mapRoles(columns: Readonly<Record<string, string>>, tables: readonly Table[]): Map<string, string> {
   const known = tables.flatMap((table) => table.columnNames);
   const roles = new Map<string, string>();
-  for (const [key, value] of Object.entries(columns)) {
-    const [role, name] = orient(key, value, known);
+  for (const [role, name] of checkEach(Object.entries(columns), ([key, value]) => orient(key, value, known))) {
     const other = roles.get(role);
     if (other !== undefined) {
       throw new InputError(`columns: both ${quote(other)} and ${quote(name)} have the role ${role}. Keep one.`);
@@ -43,10 +43,13 @@ export function mapRoles(columns: Readonly<Record<string, string>>, tables: read
 export function requireRoles(frame: Frame, roles: readonly string[]): void {
   const { source, rowCount, columnNames } = frame.table;
   if (rowCount === 0) throw new InputError(`${source} has no rows of data.`);
-  const role = roles.find((name) => !frame.has(name));
-  if (role === undefined) return;
-  throw new InputError(
-    `${source} has no column ${quote(role)}. ${suggest(role, columnNames)} ` +
-      `Name yours in the spec: "columns": {"your_name": "${role}"}.`,
+  refuse(
+    roles
+      .filter((role) => !frame.has(role))
+      .map(
+        (role) =>
+          `${source} has no column ${quote(role)}. ${suggest(role, columnNames)} ` +
+          `Name yours in the spec: "columns": {"your_name": "${role}"}.`,
+      ),
   );
 }

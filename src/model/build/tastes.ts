@@ -1,5 +1,7 @@
 import { InputError } from '../../base/errors.js';
+import { checkEach, together } from '../../base/faults.js';
 import { findLabel } from '../../data/formula/design.js';
+import type { Frame } from '../../data/frame.js';
 import { count, listNames, quote, suggest } from '../../data/wording.js';
 import type { TasteParameter } from '../problem.js';
 import type { ModelSpec, StartingValues } from '../spec.js';
@@ -150,12 +152,24 @@ function toParameters(shape: Shape, entries: readonly Entry[], spec: ModelSpec, 
 export function buildTastes(spec: ModelSpec, terms: readonly string[], demographics: readonly string[]): Tastes {
   const sigmaShape: Shape = { kind: 'sigma', rows: terms, columns: terms };
   const piShape: Shape = { kind: 'pi', rows: terms, columns: demographics };
-  const sigma = sigmaEntries(sigmaShape, spec.sigma);
-  const pi = piEntries(piShape, spec.pi);
+  const [sigma, pi] = together(
+    () => sigmaEntries(sigmaShape, spec.sigma),
+    () => piEntries(piShape, spec.pi),
+  );
   const nodes = nodeColumns(spec.nodes, terms, usedColumns(sigma));
   return {
     parameters: [...toParameters(sigmaShape, sigma, spec, 0), ...toParameters(piShape, pi, spec, nodes.length)],
     nodes,
     demographics: usedColumns(pi),
   };
+}
+
+export function readNodes(frame: Frame, names: readonly string[]): Float64Array[] {
+  const absent = names.find((name) => !frame.has(name));
+  if (absent === undefined) return checkEach(names, (name) => frame.numbers(name));
+  throw new InputError(
+    `${frame.table.source} has no column ${quote(absent)}. Sigma needs the draws ${listNames(names)}. Add the ` +
+      'column, name each term\'s column under "nodes", or add an "integration" rule. ' +
+      'The random formula has an intercept unless it starts with "0 +".',
+  );
 }
