@@ -117,7 +117,10 @@ test.each([
 describeWithReference('standard errors', () => {
   test.each(['unadjusted', 'clustered'])('%s', async (type) => {
     const { expected, tolerance } = referenceCase('nevo-one-step');
-    const fit = await estimateNevo({ standardErrors: type, clusters: type === 'clustered' ? 'city_ids' : undefined });
+    const fit = await estimateNevo({
+      standardErrors: type,
+      clusters: type === 'clustered' ? 'product_ids' : undefined,
+    });
     expectClose(fit.standardErrors, expected[`standard_errors_${type}`], tolerance.relative);
     expect(fit.summary().toLowerCase()).toContain(`${type} se`);
   });
