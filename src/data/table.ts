@@ -1,11 +1,19 @@
 import { InputError } from '../base/errors.js';
 import { cellText, ColumnBuilder, isMissing, type Column } from './column.js';
-import { count, quote, suggest } from './wording.js';
+import { count, listNames, quote, suggest } from './wording.js';
 
 export type Cell = number | string | boolean | bigint | null | undefined;
 
 /** A table, an array of rows, or an object of columns. */
 export type TableInput = Table | readonly object[] | Readonly<Record<string, ArrayLike<Cell>>>;
+
+/** Equal for names that differ only in letter case, spaces and underscores. */
+export function foldName(name: string): string {
+  return name.normalize().toLowerCase().replace(/[\s_]+/g, '');
+}
+
+/** Where a data row stands in its file, such as "line 7", if counting from the top would not find it. */
+export type RowLocator = (row: number) => string | undefined;
 
 /** Named columns of equal length. A table never changes: `withColumn` makes a new one. */
 export class Table {
@@ -14,13 +22,20 @@ export class Table {
   readonly rowCount: number;
   readonly columnNames: readonly string[];
   readonly #columns: ReadonlyMap<string, Column>;
+  readonly #locate: RowLocator | undefined;
+  readonly #namesByFold = new Map<string, string[]>();
 
   /** @internal */
-  constructor(source: string, rowCount: number, columns: ReadonlyMap<string, Column>) {
+  constructor(source: string, rowCount: number, columns: ReadonlyMap<string, Column>, locate?: RowLocator) {
     this.source = source;
     this.rowCount = rowCount;
     this.columnNames = [...columns.keys()];
     this.#columns = columns;
+    this.#locate = locate;
+    for (const name of this.columnNames) {
+      const fold = foldName(name);
+      this.#namesByFold.set(fold, [...(this.#namesByFold.get(fold) ?? []), name]);
+    }
   }
 
   /** A copy of a column as numbers, NaN where a value is missing. Text is refused. */
@@ -42,30 +57,41 @@ export class Table {
   /** A table with this column added or replaced. */
   withColumn(name: string, cells: ArrayLike<Cell>): Table {
     const column = toColumn(cells instanceof Float64Array ? cells.slice() : cells, name, this.source, this.rowCount);
-    return new Table(this.source, this.rowCount, new Map(this.#columns).set(name, column));
+    return new Table(this.source, this.rowCount, new Map(this.#columns).set(name, column), this.#locate);
+  }
+
+  /**
+   * The table's own spelling of a name: the exact one, or else the only one that folds alike.
+   * @internal
+   */
+  find(name: string): string | undefined {
+    if (this.#columns.has(name)) return name;
+    const alike = this.#namesByFold.get(foldName(String(name))) ?? [];
+    if (alike.length < 2) return alike[0];
+    throw new InputError(`${this.source}: ${quote(name)} could be any of the columns ${listNames(alike)}. Rename all but one.`);
   }
 
   /** @internal */
   has(name: string): boolean {
-    return this.#columns.has(name);
+    return this.find(name) !== undefined;
   }
 
   /** @internal */
   stored(name: string): Column {
-    const column = this.#columns.get(name);
+    const column = this.#columns.get(this.find(name) ?? name);
     if (column) return column;
     throw new InputError(`${this.source} has no column ${quote(name)}. ${suggest(String(name), this.columnNames)}`);
   }
 
   /** @internal */
   place(row: number, name?: string): string {
-    return place(this.source, row, name);
+    return place(this.source, row, name, this.#locate?.(row));
   }
 }
 
 /** Where a row or a cell is, for a message. Rows count from 1, below the header. */
-export function place(source: string, row: number, name?: string): string {
-  return `${source}, data row ${row + 1}${name === undefined ? '' : `, column ${quote(name)}`}`;
+export function place(source: string, row: number, name?: string, inFile?: string): string {
+  return `${source}, data row ${row + 1}${inFile ? ` (${inFile})` : ''}${name === undefined ? '' : `, column ${quote(name)}`}`;
 }
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
@@ -76,12 +102,14 @@ function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
 }
 
-function spell(cell: unknown): string | undefined {
+/** A cell of any type as text. A date at midnight is spelled as in a CSV file, 2024-01-31. */
+export function spell(cell: unknown): string {
   if (cell === null || cell === undefined) return '';
   if (typeof cell === 'string') return cell.trim();
   if (typeof cell === 'boolean') return cell ? '1' : '0';
   if (typeof cell === 'number' || typeof cell === 'bigint') return String(cell);
-  return cell instanceof Date ? (cell.toJSON() ?? '') : JSON.stringify(cell);
+  if (cell instanceof Date) return (cell.toJSON() ?? '').replace('T00:00:00.000Z', '');
+  return JSON.stringify(cell, (_, part: unknown) => (typeof part === 'bigint' ? String(part) : part)) ?? '';
 }
 
 function allNumbers(cells: ArrayLike<unknown>): cells is ArrayLike<number> {
@@ -100,7 +128,7 @@ function toColumn(cells: unknown, name: string, source: string, rowCount: number
   if (cells instanceof Float64Array) return { values: cells };
   if (allNumbers(cells)) return { values: new Float64Array(cells) };
   const builder = new ColumnBuilder();
-  for (let row = 0; row < rowCount; row++) builder.add(spell(cells[row]) ?? '');
+  for (let row = 0; row < rowCount; row++) builder.add(spell(cells[row]));
   return builder.finish();
 }
 
