@@ -27,8 +27,8 @@ export class Frame {
 
   /** The table's own name for a column or a role. */
   resolve(name: string): string {
-    const mapped = this.roles.get(name);
-    return mapped !== undefined && this.table.has(mapped) ? mapped : name;
+    const mapped = this.roles.get(name) ?? (this.table.has(name) ? undefined : this.roles.get(name.toLowerCase()));
+    return (mapped === undefined ? undefined : this.table.find(mapped)) ?? this.table.find(name) ?? name;
   }
 
   has(name: string): boolean {

@@ -9,7 +9,10 @@ export type TableInput = Table | readonly object[] | Readonly<Record<string, Arr
 
 /** Equal for names that differ only in letter case, spaces and underscores. */
 export function foldName(name: string): string {
-  return name.normalize().toLowerCase().replace(/[\s_]+/g, '');
+  return name
+    .normalize()
+    .toLowerCase()
+    .replace(/[\s_]+/g, '');
 }
 
 /** Where a data row stands in its file, such as "line 7", if counting from the top would not find it. */
@@ -68,7 +71,9 @@ export class Table {
     if (this.#columns.has(name)) return name;
     const alike = this.#namesByFold.get(foldName(String(name))) ?? [];
     if (alike.length < 2) return alike[0];
-    throw new InputError(`${this.source}: ${quote(name)} could be any of the columns ${listNames(alike)}. Rename all but one.`);
+    throw new InputError(
+      `${this.source}: ${quote(name)} could be any of the columns ${listNames(alike)}. Rename all but one.`,
+    );
   }
 
   /** @internal */

@@ -80,7 +80,9 @@ async function parseChunks(source: Source, chunks: AsyncIterable<string>, { deci
     pending = pending.slice(meta.cursor);
     if (!more || pending.length <= MAX_ROW_CHARACTERS) return builder;
     if (quoted) throw unclosed();
-    throw new InputError(`${source.name}, line ${line} is past the limit of ${MAX_ROW_CHARACTERS} characters. Save the file as CSV.`);
+    throw new InputError(
+      `${source.name}, line ${line} is past the limit of ${MAX_ROW_CHARACTERS} characters. Save the file as CSV.`,
+    );
   }
 
   for await (const chunk of withLineFeeds(chunks)) {

@@ -46,9 +46,12 @@ async function readColumns(source: Source): Promise<Table> {
   const metadata = await parquetMetadataAsync(file);
   const rowCount = Number(metadata.num_rows);
   const names = parquetSchema(metadata).children.map(({ element }) => element.name);
-  if (new Set(names).size < names.length) throw new InputError(`${source.name}: two columns have one name. Rename one.`);
+  if (new Set(names).size < names.length)
+    throw new InputError(`${source.name}: two columns have one name. Rename one.`);
   if (rowCount * names.length > MAX_CELLS) {
-    throw new InputError(`${source.name} has ${rowCount * names.length} cells, and the limit is ${MAX_CELLS}. Remove unused columns.`);
+    throw new InputError(
+      `${source.name} has ${rowCount * names.length} cells, and the limit is ${MAX_CELLS}. Remove unused columns.`,
+    );
   }
   const columns = new Map<string, Column>();
   for (const name of names.filter((name) => !PANDAS_INDEX.test(name))) {

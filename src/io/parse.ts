@@ -22,7 +22,8 @@ async function formatOf(source: Source): Promise<Format> {
 }
 
 function checkOptions(options: unknown, format: Format, name: string): void {
-  if (!isRecord(options)) throw new InputError(`${name}: the options must be an object, such as {"sheet": "products"}.`);
+  if (!isRecord(options))
+    throw new InputError(`${name}: the options must be an object, such as {"sheet": "products"}.`);
   const known: readonly string[] = OPTIONS[format];
   for (const [key, value] of Object.entries(options)) {
     if (value === undefined) continue;
@@ -30,7 +31,9 @@ function checkOptions(options: unknown, format: Format, name: string): void {
       throw new InputError(`${name}: ${quote(key)} is not an option for ${format} files. ${suggest(key, known)}`);
     }
     if (key === 'decimal' ? value !== '.' && value !== ',' : typeof value !== 'string') {
-      throw new InputError(`${name}: the option ${quote(key)} must be ${key === 'decimal' ? '"." or ","' : 'text, in quotes'}.`);
+      throw new InputError(
+        `${name}: the option ${quote(key)} must be ${key === 'decimal' ? '"." or ","' : 'text, in quotes'}.`,
+      );
     }
   }
 }
@@ -48,5 +51,7 @@ export async function parseTable(source: Source, options: TableOptions = {}): Pr
 /** The contents of a spec, not yet checked: YAML if the file's name says so, and otherwise JSON. */
 export async function parseSpec(source: Source): Promise<unknown> {
   const text = await wholeText(source);
-  return /\.ya?ml$/i.test(source.name) ? (await import('./yaml.js')).parseYaml(source.name, text) : parseJson(source.name, text);
+  return /\.ya?ml$/i.test(source.name)
+    ? (await import('./yaml.js')).parseYaml(source.name, text)
+    : parseJson(source.name, text);
 }

@@ -1,17 +1,12 @@
-import { extname } from 'node:path';
 import { InputError } from '../base/errors.js';
-import { toTable, type Table } from '../data/table.js';
-import { readJson } from './json.node.js';
+import type { Table } from '../data/table.js';
 import { withOrigin } from './origin.node.js';
+import { parseTable } from './parse.js';
+import { withFile } from './source.node.js';
+import type { TableOptions } from './source.js';
 
-/** Reads a `.json` file of rows or of columns. Any other file is read as CSV. */
-export async function readTable(path: string): Promise<Table> {
-  if (typeof path !== 'string') throw new InputError('readTable takes the path of a CSV or JSON file, as a string.');
-  return withOrigin(path, () => parseFile(path));
-}
-
-async function parseFile(path: string): Promise<Table> {
-  if (extname(path).toLowerCase() === '.json') return toTable(await readJson(path), path);
-  const { readCsv } = await import('./csv.node.js');
-  return readCsv(path);
+/** Reads a CSV, TSV, xlsx, Parquet or JSON file. */
+export async function readTable(path: string, options?: TableOptions): Promise<Table> {
+  if (typeof path !== 'string') throw new InputError('readTable takes the path of a file, as a string.');
+  return withOrigin(path, () => withFile(path, (source) => parseTable(source, options)), options);
 }

@@ -17,7 +17,8 @@ function extent(cells: Cells): number {
 }
 
 const filled = (cells: Cells): number => cells.filter((cell) => cell.trim() !== '').length;
-const hasNumber = (cells: Cells): boolean => cells.some((cell) => !Number.isNaN(parseNumber(cell.trim().replace(',', '.'))));
+const hasNumber = (cells: Cells): boolean =>
+  cells.some((cell) => !Number.isNaN(parseNumber(cell.trim().replace(',', '.'))));
 
 /** The first row that fills most of the table's width, unless a wider row of names follows it. */
 function findHeader(rows: readonly Cells[]): number {
@@ -111,7 +112,9 @@ export class TableBuilder {
     const { cells, line } = this.sample[header];
     const rows = this.sample.slice(header + 1);
     const names = cells.map((cell) => cell.trim());
-    const numbered = rows.every((row, index) => row.cells.length === cells.length + 1 && row.cells[0] === `${index + 1}`);
+    const numbered = rows.every(
+      (row, index) => row.cells.length === cells.length + 1 && row.cells[0] === `${index + 1}`,
+    );
     if (this.options.rowNames && rows.length > 1 && numbered && extent(rows[0].cells) > cells.length) names.unshift('');
     const seen = new Set<string>();
     const twice = names.find((name) => name !== '' && seen.size === seen.add(name).size);
@@ -122,7 +125,9 @@ export class TableBuilder {
     }
     this.names = names;
     this.named = extent(names);
-    this.columns = names.flatMap((name, index) => (name ? [{ index, name, builder: new ColumnBuilder(this.options) }] : []));
+    this.columns = names.flatMap((name, index) =>
+      name ? [{ index, name, builder: new ColumnBuilder(this.options) }] : [],
+    );
     this.sample = [];
     for (const row of rows) this.add(row.cells, row.line);
   }

@@ -42,7 +42,9 @@ async function* decode(source: Source, encoding: string, guessed = false): Async
       throw new Undecodable(`Cannot read ${source.name}: it is not valid ${encoding} text. ${REMEDY}`);
     }
     if (text.includes('\0')) {
-      throw new InputError(`Cannot read ${source.name}: it is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.`);
+      throw new InputError(
+        `Cannot read ${source.name}: it is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.`,
+      );
     }
     const odd = guessed ? text.search(NOT_WINDOWS_1252) : -1;
     if (odd >= 0) {
@@ -73,7 +75,9 @@ export async function withText<T>(
 /** The whole text, for formats that cannot be streamed. */
 export async function wholeText(source: Source, encoding?: string): Promise<string> {
   if (source.size > MAX_WHOLE_BYTES) {
-    throw new InputError(`${source.name} has more than ${MAX_WHOLE_BYTES} bytes, the limit for JSON and YAML. Use CSV.`);
+    throw new InputError(
+      `${source.name} has more than ${MAX_WHOLE_BYTES} bytes, the limit for JSON and YAML. Use CSV.`,
+    );
   }
   return withText(source, encoding, async (chunks) => {
     let text = '';

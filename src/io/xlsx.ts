@@ -89,14 +89,19 @@ function readContents(book: Workbook): Contents {
       if (tag === 'calcPr') contents.uncalculated = isSet(attributes.fullCalcOnLoad);
       if (tag !== 'sheet') return;
       const path = sheetPaths.get(Object.entries(attributes).find(([key]) => key.endsWith(':id'))?.[1]);
-      if (path) contents.sheets.push({ name: attributes.name ?? '', path, hidden: /hidden/i.test(attributes.state ?? '') });
+      if (path)
+        contents.sheets.push({ name: attributes.name ?? '', path, hidden: /hidden/i.test(attributes.state ?? '') });
     },
   });
   return contents;
 }
 
 /** A cell as a CSV file would spell it, with all its digits. Error cells keep their text, such as #N/A. */
-function spellCell({ t: type = 'n', s: style }: Attributes, stored: string, { strings, formats, epoch }: Contents): string {
+function spellCell(
+  { t: type = 'n', s: style }: Attributes,
+  stored: string,
+  { strings, formats, epoch }: Contents,
+): string {
   if (stored === '') return '';
   if (type === 's') return strings[Number(stored)] ?? '';
   if (type === 'd') return stored.replace(/T00:00:00(\.0+)?Z?$/, '');
@@ -164,9 +169,15 @@ export async function parseXlsx(source: Source, name: string | undefined): Promi
   const contents = readContents(book);
   const { sheets } = contents;
   if (name !== undefined) {
-    const sheet = sheets.find((each) => each.name === name) ?? sheets.find((each) => foldName(each.name) === foldName(name));
+    const sheet =
+      sheets.find((each) => each.name === name) ?? sheets.find((each) => foldName(each.name) === foldName(name));
     if (sheet) return readSheet(book, sheet, contents).finish();
-    throw new InputError(`${source.name} has no sheet ${quote(name)}. ${suggest(name, sheets.map((each) => each.name))}`);
+    throw new InputError(
+      `${source.name} has no sheet ${quote(name)}. ${suggest(
+        name,
+        sheets.map((each) => each.name),
+      )}`,
+    );
   }
   const visible = sheets.filter(({ hidden }) => !hidden);
   let only: TableBuilder | undefined;

@@ -18,7 +18,10 @@ export function parseYaml(name: string, text: string): unknown {
     });
     return document.toJS();
   } catch (error) {
-    const reason = (error as Error).message.split('\n')[0].replace(/:$/, '').replace(/\p{Cc}/gu, ' ');
+    const reason = (error as Error).message
+      .split('\n')[0]
+      .replace(/:$/, '')
+      .replace(/\p{Cc}/gu, ' ');
     throw new InputError(
       `${name} is not valid YAML: ${reason}. Indent with spaces, and put quotes around a value that starts with \` or holds ": ".`,
     );

@@ -3,6 +3,7 @@ import { InputError } from '../../base/errors.js';
 import { checkEach, refuseAlike } from '../../base/faults.js';
 import type { DesignColumn } from '../../data/formula/design.js';
 import type { Frame } from '../../data/frame.js';
+import { foldName } from '../../data/table.js';
 import { count, listNames, quote, suggest } from '../../data/wording.js';
 import type { ModelSpec } from '../spec.js';
 import type { EquationParts } from './equation.js';
@@ -50,8 +51,8 @@ export function endogenousColumns(
 }
 
 function defaultInstruments(products: Frame, warnings: string[]): string[] {
-  const suffix = (name: string): number => Number(name.slice(PREFIX.length));
-  const found = products.names().filter((name) => name.startsWith(PREFIX));
+  const suffix = (name: string): number => Number(foldName(name).slice(foldName(PREFIX).length));
+  const found = products.names().filter((name) => foldName(name).startsWith(foldName(PREFIX)));
   if (found.every((name) => !Number.isNaN(suffix(name)))) found.sort((a, b) => suffix(a) - suffix(b));
   const names = [...new Set(found.map((name) => products.resolve(name)))];
   const unused = products.table.columnNames.filter((name) => !names.includes(name));

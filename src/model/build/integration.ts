@@ -16,7 +16,7 @@ const MAX_STORED_NUMBERS = 100_000_000;
 /** Refuses a spec that gives draws in two ways. */
 export function refuseGivenNodes(spec: ModelSpec, frame: Frame | undefined): void {
   if (spec.nodes) throw new InputError('The spec has both nodes and integration, which each give draws. Remove one.');
-  const column = frame?.names().find((name) => /^nodes\d+$/.test(name));
+  const column = frame?.names().find((name) => /^nodes[\s_]*\d+$/i.test(name));
   if (!frame || column === undefined) return;
   throw new InputError(
     `${frame.table.source} has draws in column ${quote(frame.resolve(column))}, and the spec has integration, so it ` +
