@@ -112,7 +112,10 @@ test('names that differ only in case clash only when neither is meant exactly', 
 });
 
 test('any dialect gives back the table that was written', async () => {
-  const row = fc.tuple(fc.stringMatching(/^[a-zé0][a-z0-9,;" ]{0,5}[a-z7]$/), fc.double({ noNaN: true, noDefaultInfinity: true }));
+  const row = fc.tuple(
+    fc.stringMatching(/^[a-zé0][a-z0-9,;" ]{0,5}[a-z7]$/),
+    fc.double({ noNaN: true, noDefaultInfinity: true }),
+  );
   const dialect = fc.record({
     separator: fc.constantFrom(',', ';', '\t'),
     mark: fc.constantFrom('.', ','),
@@ -120,17 +123,23 @@ test('any dialect gives back the table that was written', async () => {
     title: fc.constantFrom([], ['Sales']),
     encoding: fc.constantFrom('utf8', 'utf16le', 'latin1'),
   });
-  const property = fc.asyncProperty(fc.array(row), dialect, async (random, { separator, mark, end, title, encoding }) => {
-    const rows = [['a', 0.5], ...random.map(([id, x]) => [id, x + 0])];
-    const lines = rows.map(([id, x]) => `"${id.replaceAll('"', '""')}"${separator}"${String(x).replace('.', mark)}"`);
-    const table = await read(Buffer.from([...title, `id${separator}x`, ...lines].join(end), encoding));
-    expect(table.text('id').map((id, k) => [id, table.numbers('x')[k]])).toEqual(rows);
-  });
+  const property = fc.asyncProperty(
+    fc.array(row),
+    dialect,
+    async (random, { separator, mark, end, title, encoding }) => {
+      const rows = [['a', 0.5], ...random.map(([id, x]) => [id, x + 0])];
+      const lines = rows.map(([id, x]) => `"${id.replaceAll('"', '""')}"${separator}"${String(x).replace('.', mark)}"`);
+      const table = await read(Buffer.from([...title, `id${separator}x`, ...lines].join(end), encoding));
+      expect(table.text('id').map((id, k) => [id, table.numbers('x')[k]])).toEqual(rows);
+    },
+  );
   await fc.assert(property, { seed: 4, numRuns: 300 });
 });
 
 test('any bytes, and any damage to a workbook, give a table or an InputError', async () => {
-  const damaged = fc.tuple(fc.nat(workbook.length - 1), fc.nat(255)).map(([at, byte]) => Uint8Array.from(workbook).fill(byte, at, at + 1));
+  const damaged = fc
+    .tuple(fc.nat(workbook.length - 1), fc.nat(255))
+    .map(([at, byte]) => Uint8Array.from(workbook).fill(byte, at, at + 1));
   const property = fc.asyncProperty(fc.oneof(fc.uint8Array(), damaged), (bytes) =>
     read(bytes, bytes.length > 1000 ? { sheet: 'Products' } : {}).then(
       (table) => table.columnNames.every((name) => table.text(name).length === table.rowCount),
