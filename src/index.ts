@@ -1,5 +1,6 @@
 export { estimate } from './api/estimate.js';
 export type { Fit } from './api/fit.js';
+export { loadFit, saveFit } from './api/saved-fit.node.js';
 export { simulate, type Simulation, type SimulationOptions } from './api/simulate.js';
 export { sparsity, type Sparsity, type SparsityOptions } from './api/sparsity.js';
 export type { Spec } from './api/spec.js';
@@ -8,3 +9,4 @@ export type { Table } from './data/table.js';
 export type { Progress, Status } from './estimation/result.js';
 export { readSpec } from './io/read-spec.node.js';
 export { readTable } from './io/read-table.node.js';
+export type { ExportFormat } from './report/export.js';

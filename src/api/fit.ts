@@ -1,15 +1,42 @@
+import { InputError } from '../base/errors.js';
 import type { EstimationResult } from '../estimation/result.js';
+import { exportEstimates, type ExportFormat } from '../report/export.js';
 import { resultJson, type FitJson } from '../report/json.js';
 import { summarise } from '../report/summary.js';
+import type { FittedModel } from './fitted-model.js';
 
 /** Estimates, their standard errors, and the evidence on convergence. */
 export interface Fit extends EstimationResult {
   /** A table for people to read. */
   summary(): string;
+  /** The estimates and standard errors, as the text of a file. */
+  export(format: ExportFormat): string;
   /** What `JSON.stringify` and `--json` write. */
   toJSON(): FitJson;
 }
 
-export function toFit(result: EstimationResult): Fit {
-  return { ...result, summary: () => summarise(result), toJSON: () => resultJson(result) };
+interface FitParts {
+  readonly result: EstimationResult;
+  readonly model: FittedModel;
+}
+
+const parts = new WeakMap<Fit, FitParts>();
+
+/** @internal */
+export function toFit(result: EstimationResult, model: FittedModel): Fit {
+  const fit: Fit = {
+    ...result,
+    summary: () => summarise(result),
+    export: (format) => exportEstimates(result, format),
+    toJSON: () => resultJson(result),
+  };
+  parts.set(fit, { result, model });
+  return fit;
+}
+
+/** @internal What a fit, fresh or loaded, was made from. */
+export function partsOf(fit: Fit): FitParts {
+  const found = parts.get(fit);
+  if (!found) throw new InputError('This is not a fit. Pass what estimate or loadFit gave, not a copy or a promise.');
+  return found;
 }

@@ -2,7 +2,7 @@ import { CommanderError } from 'commander';
 import { ComputationError, InputError } from '../base/errors.js';
 import { printable } from '../report/format.js';
 
-export const EXIT = { success: 0, notConverged: 1, badInput: 2 } as const;
+export const EXIT = { success: 0, notConverged: 1, badInput: 2, interrupted: 130 } as const;
 
 /** Says what went wrong, and returns the exit code. Only a fault of our own shows a stack trace. */
 export function reportFailure(error: unknown): number {

@@ -4,6 +4,7 @@ import { Command } from 'commander';
 import { addBenchCommand } from './commands/bench.js';
 import { addCheckCommand } from './commands/check.js';
 import { addEstimateCommand } from './commands/estimate.js';
+import { addExportCommand } from './commands/export.js';
 import { addSimulateCommand } from './commands/simulate.js';
 import { addSparsityCommand } from './commands/sparsity.js';
 import { reportFailure, watchOutput } from './exit.js';
@@ -15,9 +16,13 @@ const program = new Command('blp')
   .description('Estimate random-coefficient logit (BLP) demand.')
   .version(version)
   .showHelpAfterError('Add --help for the usage.')
-  .addHelpText('afterAll', '\nExit codes: 0 success, 1 not converged or a check failed, 2 bad input or usage.')
+  .addHelpText(
+    'afterAll',
+    '\nExit codes: 0 success, 1 not converged or a check failed, 2 bad input or usage, 130 Ctrl-C.',
+  )
   .exitOverride();
 addEstimateCommand(program);
+addExportCommand(program);
 addCheckCommand(program);
 addSparsityCommand(program);
 addSimulateCommand(program);

@@ -1,6 +1,6 @@
 import type { EstimationResult } from '../estimation/result.js';
 
-const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 1;
 
 /** JSON has neither NaN nor typed arrays. */
 type Plain<T> = T extends number

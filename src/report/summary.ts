@@ -1,6 +1,7 @@
 import { count } from '../data/wording.js';
 import type { EstimationResult, Status } from '../estimation/result.js';
 import { alignColumns, field, formatError, formatNumber, printable } from './format.js';
+import { parameterGroups } from './parameters.js';
 
 const INDENT = 18;
 const ERROR_HEADINGS = { robust: 'Robust SE', clustered: 'Clustered SE', unadjusted: 'Unadjusted SE' };
@@ -18,26 +19,29 @@ const EXPLANATIONS: Readonly<Record<Status, string>> = {
   'iteration-limit':
     'The solver ran out of iterations. Raise solverOptions.maxIterations, or try other starting values.',
   'time-limit': 'The solver ran out of time. Raise solverOptions.maxSeconds.',
-  stopped: 'The onIteration callback stopped the run.',
+  stopped: 'Ctrl-C or the onIteration callback stopped the run.',
   'invalid-number': 'The model gave a number that is not finite. Rescale the data, or try smaller starting values.',
   stalled: 'The solver could make no more progress. Try other starting values.',
 };
 
-const GROUPS = [
-  ['beta', 'Beta: mean tastes'],
-  ['sigma', 'Sigma: unobserved tastes'],
-  ['pi', 'Pi: tastes by demographics'],
-] as const;
+export function isStatus(value: unknown): value is Status {
+  return typeof value === 'string' && Object.hasOwn(EXPLANATIONS, value);
+}
 
-/** Stands above and below the table of a run that gave no estimates. */
-function banner({ converged, status }: EstimationResult): string[] {
-  if (status === 'evaluated') return ['*** EVALUATED AT THE STARTING VALUES: nothing was searched. ***'];
-  return converged ? [] : [`*** NOT CONVERGED (${status}): these numbers are not estimates. ***`];
+/** What every table of a run that gave no estimates must say. */
+export function caveat({ converged, status }: EstimationResult): string | undefined {
+  if (status === 'evaluated') return 'EVALUATED AT THE STARTING VALUES: nothing was searched.';
+  return converged ? undefined : `NOT CONVERGED (${status}): these numbers are not estimates.`;
+}
+
+function banner(result: EstimationResult): string[] {
+  const text = caveat(result);
+  return text ? [`*** ${text} ***`] : [];
 }
 
 function overview(result: EstimationResult): string[] {
   const { sizes, status, checks } = result;
-  const parameters = GROUPS.reduce((total, [kind]) => total + Object.keys(result[kind]).length, 0);
+  const parameters = parameterGroups(result).reduce((total, { rows }) => total + rows.length, 0);
   const data = `${count(sizes.rows, 'row')} in ${count(sizes.markets, 'market')}`;
   const method = `${result.method} (${result.formulation}) on ${result.solver}`;
   const steps = status === 'evaluated' ? '' : `${count(result.steps.length, 'GMM step')}, `;
@@ -55,12 +59,15 @@ function parameterTable(result: EstimationResult): string[] {
   const rows = [
     ['', result.converged ? 'Estimate' : 'Value', ERROR_HEADINGS[result.standardErrorType ?? 'robust'], ''],
   ];
-  for (const [kind, title] of GROUPS) {
-    const entries = Object.entries(result[kind]);
-    if (entries.length > 0) rows.push([title]);
-    for (const [label, value] of entries) {
-      const note = result.checks.parametersOnBounds.includes(`${kind}[${label}]`) ? 'on a bound' : '';
-      rows.push([`  ${printable(label)}`, formatNumber(value), formatNumber(result.standardErrors[kind][label]), note]);
+  for (const group of parameterGroups(result)) {
+    rows.push([group.title]);
+    for (const { label, value, standardError, onBound } of group.rows) {
+      rows.push([
+        `  ${printable(label)}`,
+        formatNumber(value),
+        formatNumber(standardError),
+        onBound ? 'on a bound' : '',
+      ]);
     }
   }
   return alignColumns(rows);

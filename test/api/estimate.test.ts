@@ -10,8 +10,11 @@ test('the package exports little', () => {
     'ComputationError',
     'InputError',
     'estimate',
+    'loadFit',
     'readSpec',
     'readTable',
+    'saveFit',
+    'simulate',
     'sparsity',
   ]);
 });

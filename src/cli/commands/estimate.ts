@@ -1,35 +1,11 @@
 import { Option, type Command } from 'commander';
-import { FORMULATIONS, MAX_STARTS, MAX_THREADS, METHODS, SOLVERS, type EstimationSpec } from '../../model/spec.js';
-import { progressLine } from '../../report/progress.js';
+import { FORMULATIONS, MAX_STARTS, MAX_THREADS, METHODS, SOLVERS } from '../../model/spec.js';
 import { wholeNumber } from '../arguments.js';
-import { EXIT } from '../exit.js';
+import type { Flags } from '../estimate/job.js';
+import { superviseEstimate } from '../estimate/supervise.js';
 
-/** Commander leaves out the flags that were not given, so the rest can be spread over the spec. */
-interface Flags extends Pick<EstimationSpec, 'method' | 'formulation' | 'solver' | 'threads' | 'starts' | 'seed'> {
-  readonly json?: boolean;
-  readonly solverLog?: boolean;
-}
-
-function showProgress(line: string): void {
-  process.stderr.write(`${line}\n`);
-}
-
-async function run(path: string, { json, solverLog, ...overrides }: Flags): Promise<void> {
-  // Loaded here, so that help and usage errors are quick.
-  const [{ estimate }, { readSpec }] = await Promise.all([
-    import('../../api/estimate.js'),
-    import('../../io/read-spec.node.js'),
-  ]);
-  const spec = { ...(await readSpec(path)), ...overrides };
-  const fit = await estimate({
-    ...spec,
-    onIteration: (progress) => showProgress(progressLine(progress, spec.starts)),
-    onLog: solverLog ? showProgress : undefined,
-  });
-  process.stdout.write(`${json ? JSON.stringify(fit, undefined, 2) : fit.summary()}\n`);
-  if (fit.converged || fit.status === 'evaluated') return;
-  showProgress(`Not converged: ${fit.status}.`);
-  process.exitCode = EXIT.notConverged;
+async function run(path: string, flags: Flags): Promise<void> {
+  process.exitCode = await superviseEstimate(path, flags);
 }
 
 export function addEstimateCommand(program: Command): void {
@@ -38,6 +14,7 @@ export function addEstimateCommand(program: Command): void {
     .description('Estimate the model in a spec file, and print the estimates.')
     .argument('<spec>', 'a JSON file that names the tables and the model')
     .option('--json', 'print the fit as JSON')
+    .option('--out <file>', 'save the fit, to load or export later')
     .addOption(new Option('--method <name>', 'how the share equations are imposed').choices(METHODS))
     .addOption(new Option('--formulation <name>', 'the form of the MPEC').choices(FORMULATIONS))
     .addOption(new Option('--solver <name>', 'the nonlinear solver').choices(SOLVERS))
