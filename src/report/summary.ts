@@ -4,7 +4,7 @@ import { alignColumns, field, formatError, formatNumber, printable } from './for
 import { parameterGroups } from './parameters.js';
 
 const INDENT = 18;
-const ERROR_HEADINGS = { robust: 'Robust SE', clustered: 'Clustered SE', unadjusted: 'Unadjusted SE' };
+export const ERROR_HEADINGS = { robust: 'Robust SE', clustered: 'Clustered SE', unadjusted: 'Unadjusted SE' };
 const MAX_OPTIMA_SHOWN = 10;
 
 const EXPLANATIONS: Readonly<Record<Status, string>> = {

@@ -150,7 +150,7 @@ test('the version 1 file still loads, and its model still gives its objective', 
   expect(spec.bounds.beta.prices).toEqual([-Infinity, 0]);
   expect(spec.agents.text('tag').slice(0, 3)).toEqual(['007', '7', 'é']);
   expect(fit.summary()).toMatch(/converged/);
-  const again = await estimate({ ...spec, sigma: fit.sigma, steps: 0, threads: 1 });
+  const again = await estimate({ ...spec, sigma: fit.sigma, bounds: undefined, steps: 0, threads: 1 });
   expect(again.objective / fit.objective).toBeCloseTo(1, 6);
 });
 
