@@ -26,8 +26,8 @@ function decoderFor(source: Source, encoding: string): TextDecoder {
   }
 }
 
-/** Accented letters in UTF-8, as Windows-1252 shows them; and the bytes that Windows-1252 leaves unassigned. */
-const NOT_WINDOWS_1252 = /[Â-Å][\u00a0-\u00bf€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ]|[\u0080-\u009f]/;
+/** Seen through Windows-1252: an accent in UTF-8, an unassigned byte, or a word in another script. */
+const NOT_WINDOWS_1252 = /[Â-Å][\u00a0-\u00bf€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ]|[\u0080-\u009f]|[¡-ÿ]{4}/;
 
 async function* decode(source: Source, encoding: string, guessed = false): AsyncGenerator<string> {
   const decoder = decoderFor(source, encoding);

@@ -129,3 +129,18 @@ test('a label, read again, means the same arithmetic', () => {
   });
   fc.assert(property, { seed: 2, numRuns: 500 });
 });
+
+test('a no-break space separates terms like any other', () => {
+  expect(design('1\u00a0+\u00a0x')).toEqual(design('1 + x'));
+});
+
+test('any characters give a design or an InputError', () => {
+  const property = fc.property(fc.string({ unit: 'binary', maxLength: 12 }), (text) => {
+    try {
+      return Array.isArray(design(`x + ${text}`));
+    } catch (error) {
+      return error instanceof InputError;
+    }
+  });
+  fc.assert(property, { seed: 6, numRuns: 1000 });
+});

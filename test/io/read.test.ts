@@ -45,6 +45,7 @@ test.each([
   ['titled.csv', 'Cereal\n\na,b\n"x\ny",2\n3\n', 'data row 2 (line 6) has 1 cell'],
   ['shifted.csv', 'a,b,\n1,2,\n1,2,5,\n', 'data row 2 has 4 cells'],
   ['mixed.csv', Buffer.concat([Buffer.from(clean), Buffer.from('é,1', 'latin1')]), 'mixes encodings'],
+  ['cyrillic.csv', Buffer.from('id\n\xcc\xee\xf1\xea\xe2\xe0', 'latin1'), 'option "encoding"'],
   ['old.xls', Buffer.from('d0cf11e0', 'hex'), 'old .xls workbook'],
   ['broken.json', '{\n"a": [1 2]}', 'is not valid JSON'],
   ['arrays.json', '[[1, 2]]', 'a row must be an object'],

@@ -64,7 +64,8 @@ export function parseSyntax(text: string): Syntax {
   const operators = Jsep.binary_ops;
   Jsep.binary_ops = { ...operators, ':': operators['*'] + 0.5 };
   try {
-    return new FormulaParser(text).parse();
+    // jsep takes a no-break space, as pasted from a document, for a letter.
+    return new FormulaParser(text.replace(/`[^`]*`|\s/g, (found) => (found[0] === '`' ? found : ' '))).parse();
   } catch (error) {
     throw new InputError(`${(error as Error).message}.`);
   } finally {
