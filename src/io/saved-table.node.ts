@@ -10,7 +10,7 @@ import { readTable } from './read-table.node.js';
 
 const savedColumn = z.object({
   name: z.string(),
-  values: z.string(),
+  values: z.union([z.string(), z.object({ refused: z.string() })]),
   labels: z.object({ levels: z.array(z.string()), codes: z.string() }).optional(),
   strays: z.array(z.tuple([z.int(), z.string()])).optional(),
 });
@@ -24,10 +24,21 @@ function toBase64({ buffer, byteOffset, byteLength }: ArrayBufferView): string {
   return Buffer.from(buffer, byteOffset, byteLength).toString('base64');
 }
 
-function embed(name: string, { values, labels, strays }: Column): SavedColumn {
+/** A column whose decimal mark is in doubt is refused only when it is used as numbers, and so it is after loading. */
+function embedValues(column: Column): SavedColumn['values'] {
+  try {
+    return toBase64(column.values);
+  } catch (error) {
+    if (error instanceof InputError) return { refused: error.message };
+    throw error;
+  }
+}
+
+function embed(name: string, column: Column): SavedColumn {
+  const { labels, strays } = column;
   return {
     name,
-    values: toBase64(values),
+    values: embedValues(column),
     labels: labels && { levels: [...labels.levels], codes: toBase64(labels.codes) },
     strays: strays && [...strays],
   };
@@ -66,6 +77,14 @@ function unpack({ source, rowCount, columns }: z.infer<typeof embedded>, damaged
   const column = ({ values, labels, strays }: SavedColumn): Column => {
     const spelled = labels && { levels: labels.levels, codes: new Int32Array(bytes(labels.codes, 4)) };
     if (spelled?.codes.some((code) => code < 0 || code >= spelled.levels.length)) throw damaged;
+    if (typeof values !== 'string') {
+      return {
+        labels: spelled,
+        get values(): never {
+          throw new InputError(values.refused);
+        },
+      };
+    }
     return { values: new Float64Array(bytes(values, 8)), labels: spelled, strays: strays && new Map(strays) };
   };
   return new Table(source, rowCount, new Map(columns.map((saved) => [saved.name, column(saved)])));
@@ -90,8 +109,7 @@ export async function loadTable(saved: SavedTable, key: string, fitPath: string)
   const changed = new InputError(
     `${path} has changed since ${fitPath} was estimated: its SHA-256 differs. Restore the file, or estimate again.`,
   );
-  const read: (path: string, options?: never) => Promise<Table> = readTable;
-  const table = await read(path, saved.options as never).catch(async (error: unknown) => {
+  const table = await readTable(path, saved.options).catch(async (error: unknown) => {
     throw (await hashFile(path).catch(() => saved.sha256)) === saved.sha256 ? error : changed;
   });
   if (originOf(table)?.sha256 !== saved.sha256) throw changed;

@@ -58,6 +58,20 @@ test('a changed table is embedded, with its spellings and any label', async () =
   expect(loaded.export('csv')).toBe(fit.export('csv'));
 });
 
+test("a file's reading options are kept, and an unused column in doubt can be embedded", async () => {
+  const data = write('options/products.csv', toCsv(model.products.map((row) => ({ ...row, size: '"1,250"' }))));
+  const path = write('options/fit.json', '');
+  const reloaded = async (products) => {
+    await saveFit(await estimate({ ...model, products, steps: 0 }), path);
+    return partsOf(await loadFit(path)).model.spec.products;
+  };
+  expect((await reloaded(await readTable(data, { decimal: '.' }))).numbers('size')[0]).toBe(1250);
+  const table = await readTable(data);
+  const embedded = await reloaded(table.withColumn('copy', table.numbers('x')));
+  expect(embedded.text('size')[0]).toBe('1,250');
+  expect(() => embedded.numbers('size')).toThrow(/ambiguous/);
+});
+
 test("later edits to the caller's spec do not reach a fit", async () => {
   const x = Float64Array.from(model.products, (row) => row.x);
   const columns = Object.keys(model.products[0]).map((name) => [name, model.products.map((row) => row[name])]);
