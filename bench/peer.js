@@ -2,7 +2,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { tmpdir } from 'node:os';
 import { fileURLToPath } from 'node:url';
-import { startingTastes } from '../dist/estimation/starts.js';
+import { startingTheta } from '../dist/estimation/starts.js';
 import { buildProblem } from '../dist/model/build/problem.js';
 import { figures, Iterations, Objective, sameOptimum, sizeOf, table, times } from './markdown.js';
 import { cold, inTurn, simulate, Skipped, withFiles } from './measuring.js';
@@ -40,7 +40,7 @@ export async function compareFiles(name, path, limitSeconds) {
 /** The start is our default, written out as a matrix for both. */
 export function compareSimulated(design, limitSeconds) {
   const { spec } = simulate(design);
-  const diagonal = [...startingTastes(buildProblem(spec))];
+  const diagonal = [...startingTheta(buildProblem(spec))];
   const sigma = diagonal.map((value, row) => diagonal.map((_, column) => (row === column ? value : 0)));
   return withFiles({ ...spec, sigma }, (path) => compareFiles(sizeOf(design), path, limitSeconds));
 }

@@ -2,7 +2,6 @@ import { ComputationError } from '../base/errors.js';
 import { estimateProblem } from '../estimation/estimate.js';
 import type { Status } from '../estimation/result.js';
 import type { Settings } from '../estimation/settings.js';
-import { seededStart } from '../estimation/starts.js';
 import { buildProblem } from '../model/build/problem.js';
 import type { Problem } from '../model/problem.js';
 import { Effort } from '../model/program/effort.js';
@@ -18,10 +17,8 @@ interface Run extends StartOutcome {
 
 /** A whole estimation from one seeded start. Among several, one that cannot be inverted is an outcome like any other. */
 async function runFrom(problem: Problem, settings: Settings, index: number): Promise<Run> {
-  const theta = seededStart(problem, settings.seed, index);
-  const tastes = problem.tastes.map((taste, p) => ({ ...taste, start: theta[p] }));
   try {
-    const { result, effort } = await estimateProblem({ ...problem, tastes }, { ...settings, starts: 1 });
+    const { result, effort } = await estimateProblem(problem, { ...settings, starts: 1, firstStart: index });
     const { status, objective, iterations, solver } = result;
     return { status, objective, iterations, solver, effort };
   } catch (error) {

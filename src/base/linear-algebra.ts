@@ -3,10 +3,14 @@ import { CholeskyDecomposition, EigenvalueDecomposition, Matrix, LuDecomposition
 /** Columns of unit length whose QR has a smaller diagonal entry count as dependent. */
 const RANK_TOLERANCE = 1e-11;
 
-export function rootMeanSquare(values: Float64Array): number {
+export function dot(a: Float64Array, b: Float64Array): number {
   let sum = 0;
-  for (let i = 0; i < values.length; i++) sum += values[i] * values[i];
-  return Math.sqrt(sum / values.length);
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+export function rootMeanSquare(values: Float64Array): number {
+  return Math.sqrt(dot(values, values) / values.length);
 }
 
 /** NaN if any entry is. */

@@ -2,7 +2,7 @@ import { triangle } from '../base/packed.js';
 import type { Arena } from '../runtime/arena.js';
 import type { Address } from '../runtime/kernels.js';
 import { addressOf, type Workspace } from '../runtime/workspace.js';
-import type { Agents, DemandData, MarketBlocks } from './demand-data.js';
+import { type Agents, type DemandData, DISTRIBUTIONS, isPlainMixedLogit, type MarketBlocks, thetaSize } from './demand-data.js';
 import { TILE_DRAWS } from './demand-workspace.js';
 
 const TASKS = { shares: 4, jacobian: 1, hessian: 2, all: 7 } as const;
@@ -23,25 +23,42 @@ function keptDoubles({ size, agents }: DemandData['markets'][number]): number {
   return (size + 1) * (Math.ceil(agents.weights.length / TILE_DRAWS) * TILE_DRAWS + 1);
 }
 
-/** The fields `draws`, `weights` and `traits` of a market's record. */
-function storeAgents(arena: Arena, agents: Agents): [number, Address, Address] {
-  const draws = Math.ceil(agents.weights.length / 4) * 4;
-  const stored = arena.floats(draws * (1 + agents.traits.length));
-  [agents.weights, ...agents.traits].forEach((column, index) => stored.set(column, index * draws));
-  return [draws, stored.byteOffset, addressOf(stored, draws)];
+/** The fields `draws`, `weights`, `traits` and `pairTraits` of a market's record. */
+function storeAgents(arena: Arena, { weights, traits, pairTraits = [] }: Agents): [number, Address, Address, Address] {
+  const count = weights.length;
+  const draws = Math.ceil(count / 4) * 4;
+  const byProduct = pairTraits.flatMap((values) =>
+    Array.from({ length: values.length / count }, (_, j) => values.subarray(j * count, (j + 1) * count)),
+  );
+  const columns = [weights, ...traits, ...byProduct];
+  const stored = arena.floats(draws * columns.length);
+  columns.forEach((column, index) => stored.set(column, index * draws));
+  return [draws, stored.byteOffset, addressOf(stored, draws), addressOf(stored, draws * (1 + traits.length))];
+}
+
+/** Columns as one matrix by rows, in the arena. */
+export function byRows(arena: Arena, columns: readonly Float64Array[], rows: number): Float64Array {
+  const matrix = arena.floats(rows * columns.length);
+  columns.forEach((column, k) => {
+    for (let row = 0; row < rows; row++) matrix[row * columns.length + k] = column[row];
+  });
+  return matrix;
 }
 
 /** Shares and their derivatives for all markets. Write θ, δ and λ into its arrays, run a pass, and read the results. */
 export class MarketKernels {
   readonly theta: Float64Array;
   readonly delta: Float64Array;
+  /** Rows × random terms. */
+  readonly characteristics: Float64Array;
   readonly multipliers: Float64Array;
   readonly shares: Float64Array;
   /** log s − log S. */
   readonly residuals: Float64Array;
   readonly blocks: readonly MarketBlocks[];
   private readonly inversions: Float64Array;
-  private readonly record: Int32Array;
+  /** What other kernels' records point to. */
+  readonly record: Int32Array;
 
   constructor(
     private readonly workspace: Workspace,
@@ -49,7 +66,8 @@ export class MarketKernels {
   ) {
     const { arena } = workspace;
     const rows = data.shares.length;
-    const tastes = data.tastes.length;
+    const tastes = thetaSize(data);
+    this.characteristics = byRows(arena, data.random.columns, rows);
     this.theta = arena.floats(tastes);
     this.delta = arena.floats(rows);
     this.multipliers = arena.floats(rows);
@@ -92,20 +110,21 @@ export class MarketKernels {
   /** `Demand` in wasm/kernels/demand/records.ts. */
   private demandRecord(data: DemandData): Int32Array {
     const { arena } = this.workspace;
-    const terms = data.random.columns.length;
-    const characteristics = arena.floats(data.shares.length * terms);
-    data.random.columns.forEach((column, term) => {
-      for (let row = 0; row < column.length; row++) characteristics[row * terms + term] = column[row];
-    });
+    const { random, tastes, nests } = data;
     const arrays = [
-      arena.intsFrom(data.tastes.map((taste) => taste.term)),
-      arena.intsFrom(data.tastes.map((taste) => taste.trait)),
-      characteristics,
+      arena.intsFrom(tastes.map((taste) => taste.term)),
+      arena.intsFrom(tastes.map(({ trait, byProduct }) => (byProduct ? -1 - trait : trait))),
+      arena.intsFrom(random.columns.map((_, term) => DISTRIBUTIONS.indexOf(random.distributions?.[term] ?? 'normal'))),
+      arena.intsFrom(nests?.codes ?? []),
+      arena.intsFrom(nests?.rhoOfNest.map((rho) => tastes.length + rho) ?? []),
+      this.characteristics,
       arena.floatsFrom(data.shares),
       ...[this.theta, this.delta, this.multipliers, this.shares, this.residuals],
     ];
+    const counts = [random.columns.length, tastes.length, this.theta.length, nests?.rhoOfNest.length ?? 0];
+    const general = Number(!isPlainMixedLogit(data));
     const markets = this.marketRecords(data).byteOffset;
-    return arena.intsFrom([markets, terms, data.tastes.length, ...arrays.map((array) => array.byteOffset), 0]);
+    return arena.intsFrom([markets, ...counts, general, ...arrays.map((array) => array.byteOffset), 0]);
   }
 
   /** `Market` in wasm/kernels/demand/records.ts. */

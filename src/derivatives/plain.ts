@@ -1,5 +1,6 @@
 // The share equations in plain TypeScript: the readable statement of what the kernels compute, which tests and
 // benchmarks compare them with. It uses the same factoring as wasm/kernels/demand/hessian.ts, one draw at a time.
+import { dot } from '../base/linear-algebra.js';
 import { triangle } from '../base/packed.js';
 import type { DemandData, MarketBlocks } from './demand-data.js';
 
@@ -14,12 +15,6 @@ interface Point {
   readonly traits: readonly Float64Array[];
   readonly x: readonly Float64Array[];
   readonly probabilities: readonly Float64Array[];
-}
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let j = 0; j < a.length; j++) sum += a[j] * b[j];
-  return sum;
 }
 
 /** Turns utilities into logit probabilities, with an outside good of utility 0. */

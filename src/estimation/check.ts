@@ -1,9 +1,11 @@
 import type { Problem } from '../model/problem.js';
 import type { Constraints, Variables } from '../model/program/parts.js';
 import type { Program } from '../model/program/program.js';
+import { momentCount } from '../model/size.js';
 import type { Formulation } from '../model/spec.js';
 import { compareDerivatives, type Derivative, type Mismatch } from '../solvers/derivative-check.js';
 import { inspectProgram } from './inspect.js';
+import { parameterNames } from './parameters.js';
 
 export interface NamedMismatch extends Omit<Mismatch, 'row' | 'column'> {
   readonly row: string;
@@ -38,22 +40,21 @@ export function nameMismatch({ variables, constraints }: Program, mismatch: Mism
 
 /** Compares the MPEC's derivatives with finite differences near the starting values. */
 export function checkProblem(problem: Problem, options: { formulation?: Formulation; threads?: number }): ModelCheck {
-  const { demand } = problem;
   return inspectProgram(problem, options, ({ program, nlp }) => {
-    const { ok, checked, mismatches } = compareDerivatives(nlp);
+    const { ok, checked, mismatches } = compareDerivatives(program.exactHessian ? nlp : { ...nlp, hessianPattern: undefined, hessian: undefined });
     return {
       ok,
       formulation: options.formulation ?? 'compact',
       sizes: {
         rows: problem.rowCount,
         markets: problem.markets.length,
-        moments: demand.instrumentNames.length,
-        parameters: demand.regressors.names.length + problem.tastes.length,
+        moments: momentCount(problem),
+        parameters: parameterNames(problem).length,
         variables: nlp.variableCount,
         constraints: nlp.constraintCount,
       },
       endogenous: problem.endogenous,
-      instruments: demand.instrumentNames,
+      instruments: problem.demand.instrumentNames,
       warnings: problem.warnings,
       checked,
       mismatches: mismatches.map((mismatch) => nameMismatch(program, mismatch)),

@@ -1,13 +1,8 @@
 import { Matrix } from 'ml-matrix';
 import { inverseRoot, isFiniteMatrix, leastSquares, symmetrised } from '../base/linear-algebra.js';
 import type { CovarianceType } from '../model/spec.js';
-import { type Workspace } from '../runtime/workspace.js';
-
-/** One equation's moments: each column of the instruments' basis times the errors. */
-export interface MomentBlock {
-  readonly basis: readonly Float64Array[];
-  readonly errors: Float64Array;
-}
+import type { RowMoments } from '../model/terms/gmm.js';
+import type { Workspace } from '../runtime/workspace.js';
 
 export interface CovarianceOptions {
   /** Default: `robust`. */
@@ -48,7 +43,7 @@ function crossProducts(workspace: Workspace, count: number, column: (m: number) 
 /** S = Σ m m′ over rows or clusters, for the blocks' stacked moments m. Unadjusted, each block of S is cov(e, e′) Q′Q. */
 export function momentCovariance(
   workspace: Workspace,
-  blocks: readonly MomentBlock[],
+  blocks: readonly RowMoments[],
   { type, clusters, centred }: CovarianceOptions,
 ): Matrix {
   const moments = blocks.flatMap(({ basis, errors }, block) =>

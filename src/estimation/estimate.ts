@@ -1,12 +1,12 @@
 import { Matrix } from 'ml-matrix';
 import type { Problem } from '../model/problem.js';
 import type { Effort } from '../model/program/effort.js';
-import { momentCovariance, parameterCovariance } from './covariance.js';
 import { inInputOrder, labelled, parameterNames, qualified } from './parameters.js';
 import type { EstimationResult } from './result.js';
 import { Searcher } from './searcher.js';
 import type { Settings } from './settings.js';
 import { runSteps, type StepOutcome } from './steps.js';
+import { gmmCovariance } from './weights.js';
 
 /** Standard errors at the searcher's point. */
 function precision(
@@ -14,28 +14,14 @@ function precision(
   failure: string | undefined,
   warnings: string[],
 ): Pick<EstimationResult, 'standardErrors' | 'covariance'> {
-  const { gmm, program } = session.model;
   const names = parameterNames(problem);
-  const s = (): Matrix =>
-    momentCovariance(program.workspace, [{ basis: problem.demand.basis, errors: gmm.errors() }], {
-      type: problem.standardErrors,
-      clusters: problem.clusters,
-      centred: false,
-    });
-  const found = failure
-    ? undefined
-    : parameterCovariance(
-        problem.standardErrors,
-        session.profile.reduction.derivativesOf(gmm.moments),
-        gmm.weightRoot,
-        s(),
-      );
+  const found = failure ? undefined : gmmCovariance(problem, session.model);
   if (!found)
     warnings.push(
       failure ?? 'There are no standard errors: the moments do not identify every parameter at these values.',
     );
   const covariance = found ?? new Matrix(names.length, names.length).fill(NaN);
-  const order = ['beta', 'sigma', 'pi'].flatMap((kind) => [...names.keys()].filter((i) => names[i].kind === kind));
+  const order = ['beta', 'sigma', 'pi', 'rho', 'gamma'].flatMap((kind) => [...names.keys()].filter((i) => names[i].kind === kind));
   return {
     standardErrors: labelled(names, covariance.diag().map(Math.sqrt)),
     covariance: {
@@ -45,9 +31,23 @@ function precision(
   };
 }
 
+function supplySide({ problem, session }: Searcher): Partial<EstimationResult> {
+  const { supply } = problem;
+  if (!supply) return {};
+  const equation = session.model.gmm.equations[1];
+  const implied = equation.outcome.values;
+  const costs = implied.map((cost) => Math.min(supply.upper, Math.max(supply.lower, cost)));
+  return {
+    costs: inInputOrder(problem, costs),
+    omega: inInputOrder(problem, equation.errors()),
+    clippedCosts: costs.filter((cost, row) => cost !== implied[row]).length,
+    supplyInstruments: supply.equation.instrumentNames,
+  };
+}
+
 function describe(searcher: Searcher, settings: Settings, steps: StepOutcome[]): Omit<EstimationResult, 'seconds'> {
   const { problem } = searcher;
-  const { model } = searcher.session;
+  const { model, profile } = searcher.session;
   const names = parameterNames(problem);
   const { outcome, optima, stopped } = steps[steps.length - 1];
   const status = stopped && steps.length < settings.steps ? 'stopped' : outcome.status;
@@ -57,7 +57,6 @@ function describe(searcher: Searcher, settings: Settings, steps: StepOutcome[]):
       `The run was stopped in GMM step ${steps.length}. These values are from the best start that had converged in it.`,
     );
   }
-  const { sigma, pi } = labelled(problem.tastes, outcome.gradient);
   const searches = settings.steps === 0 ? [] : steps;
   return {
     converged: status === 'optimal',
@@ -66,31 +65,23 @@ function describe(searcher: Searcher, settings: Settings, steps: StepOutcome[]):
     ...labelled(names, outcome.parameters),
     ...precision(searcher, outcome.failure, warnings),
     standardErrorType: problem.standardErrors ?? 'robust',
-    gradient: { sigma, pi },
+    gradient: labelled(profile.searched.map((i) => names[i]), outcome.gradient),
     checks: { ...outcome.checks, parametersOnBounds: outcome.onBounds.map((i) => qualified(names[i])) },
-    steps: searches.map(({ outcome: { status, objective, iterations, parameters } }) => ({
-      status,
-      objective,
-      iterations,
-      ...labelled(names, parameters),
-    })),
-    starts: problem.tastes.length > 0 && settings.steps > 0 ? settings.starts : 1,
-    optima: optima.map(({ outcome: { objective, parameters }, starts }) => ({
-      objective,
-      count: starts,
-      ...labelled(names, parameters),
-    })),
+    steps: searches.map(({ outcome: { status, objective, iterations, parameters } }) => ({ status, objective, iterations, ...labelled(names, parameters) })),
+    starts: model.theta.size > 0 && settings.steps > 0 ? settings.starts : 1,
+    optima: optima.map(({ outcome: { objective, parameters }, starts }) => ({ objective, count: starts, ...labelled(names, parameters) })),
     trace: searches.flatMap(({ trace }, index) => trace.map((iteration) => ({ step: index + 1, ...iteration }))),
     warnings,
     method: settings.method,
     formulation: settings.formulation,
     solver: searcher.solver.name,
     iterations: searches.reduce((sum, step) => sum + step.outcome.iterations, 0),
-    sizes: { rows: problem.rowCount, markets: problem.markets.length, moments: model.gmm.moments.size },
+    sizes: { rows: problem.rowCount, markets: problem.markets.length, moments: model.gmm.size },
     instruments: problem.demand.instrumentNames,
     endogenous: problem.endogenous,
     delta: inInputOrder(problem, model.delta.values),
-    xi: inInputOrder(problem, model.gmm.errors()),
+    xi: inInputOrder(problem, model.gmm.equations[0].errors()),
+    ...supplySide(searcher),
   };
 }
 

@@ -1,14 +1,12 @@
 // How each formulation is steered: when and how it is restored, and how its Hessian is convexified.
-import type { Matrix } from 'ml-matrix';
 import { schurComplement } from '../base/linear-algebra.js';
-import { triangle } from '../base/packed.js';
+import type { CompactProgram } from '../model/compact.js';
 import type { Lifting } from '../model/lifted.js';
-import { Convexifier } from '../model/program/convexify.js';
+import type { Convexifier } from '../model/program/convexify.js';
 import type { MpecPolicy } from '../model/program/mpec.js';
-import { slice } from '../model/program/parts.js';
+import { ParameterCurvature } from '../model/program/parameter-curvature.js';
 import type { Profile } from '../model/program/profile.js';
 import type { Program } from '../model/program/program.js';
-import type { Reduction } from '../model/program/reduction.js';
 
 /** In log shares. Beyond it the linearised share equations say little about the true ones. */
 const LARGEST_VIOLATION = 1;
@@ -26,58 +24,56 @@ export interface Mpec {
   leave(): void;
 }
 
-/** θ is the first group, and its rows of Z are the identity: what is added to its block is added to Z′∇²L Z. */
-class ThetaConvexifier {
-  private readonly convexifier: Convexifier;
+/** Convexifies the reduced Hessian of an MPEC, through its entries among the searched parameters. */
+class MpecConvexifier {
   /** Where the Hessian last needed nothing. Nearby it is taken to need nothing either, which saves reducing it. */
   private convexAt: Float64Array | undefined;
 
   constructor(
-    private readonly reduction: Reduction,
-    metric: Matrix,
-  ) {
-    const [{ lower, upper }] = reduction.free;
-    this.convexifier = new Convexifier({ metric, lower, upper });
-  }
+    private readonly profile: Profile,
+    private readonly convexifier: Convexifier,
+  ) {}
 
   /** Sets the multipliers at a fresh start. */
   restart(): void {
     this.convexAt = undefined;
-    this.reduction.gradient();
+    this.profile.reduction.gradient();
   }
 
-  addTo(block: Float64Array, objectiveFactor: number): void {
-    const { reduction, convexifier, convexAt } = this;
-    const [{ size, values }] = reduction.free;
-    if (size === 0 || objectiveFactor === 0) return;
-    if (convexAt && convexifier.length(values.map((value, p) => value - convexAt[p])) < NEARBY) return;
-    const all = [...Array(reduction.size).keys()];
-    const hessian = schurComplement(reduction.projectedHessian(), all.slice(0, size), all.slice(size));
-    const gradient = reduction.gradient().map((entry) => objectiveFactor * entry);
-    const added = convexifier.correction(values, gradient, hessian);
-    this.convexAt = added ? undefined : values.slice();
-    if (!added) return;
-    for (let i = 0; i < size; i++) for (let j = 0; j <= i; j++) block[triangle(i) + j] += added.get(i, j);
+  /** `fill` makes the profile's program hold the Hessian, if it does not yet. */
+  addTo(curvature: ParameterCurvature, objectiveFactor: number, fill?: () => void): void {
+    const { profile, convexifier, convexAt } = this;
+    const { reduction, searched, concentrated } = profile;
+    const at = profile.parameters();
+    if (at.length === 0 || objectiveFactor === 0) return;
+    if (convexAt && convexifier.length(at.map((value, p) => value - convexAt[p])) < NEARBY) return;
+    fill?.();
+    const hessian = schurComplement(reduction.projectedHessian(), searched, concentrated);
+    const gradient = profile.gradient().map((entry) => objectiveFactor * entry);
+    const added = convexifier.correction(at, gradient, hessian);
+    this.convexAt = added ? undefined : at;
+    if (added) curvature.add(added);
   }
 }
 
-export function compactMpec({ program, reduction }: Profile, metric: Matrix): Mpec {
-  const convexifier = new ThetaConvexifier(reduction, metric);
+export function compactMpec({ program, curvature }: CompactProgram, profile: Profile, steps: Convexifier): Mpec {
+  const convexifier = new MpecConvexifier(profile, steps);
   const policy: MpecPolicy = {
     violation: LARGEST_VIOLATION,
     every: 12,
     restore: () => program.restore(),
     estimateMultipliers: () => convexifier.restart(),
-    adjustHessian: (objectiveFactor) => convexifier.addTo(program.hessianBlocks[0].values, objectiveFactor),
+    adjustHessian: (objectiveFactor) => convexifier.addTo(curvature, objectiveFactor),
   };
   const nothing = (): void => undefined;
   return { program, policy, prepare: nothing, enter: nothing, leave: nothing };
 }
 
-export function liftedMpec(lifting: Lifting, { program: compact, reduction }: Profile, metric: Matrix): Mpec {
-  const { program, theta } = lifting.model;
-  const convexifier = new ThetaConvexifier(reduction, metric);
-  let correction: Float64Array;
+export function liftedMpec(lifting: Lifting, profile: Profile, steps: Convexifier): Mpec {
+  const { program, free } = lifting.model;
+  const compact = profile.program;
+  const convexifier = new MpecConvexifier(profile, steps);
+  let curvature: ParameterCurvature;
   const policy: MpecPolicy = {
     violation: LARGEST_VIOLATION,
     every: 4,
@@ -94,14 +90,13 @@ export function liftedMpec(lifting: Lifting, { program: compact, reduction }: Pr
     adjustHessian(objectiveFactor) {
       lifting.project();
       lifting.projectMultipliers();
-      compact.fillHessian(objectiveFactor);
-      convexifier.addTo(correction.fill(0), objectiveFactor);
+      convexifier.addTo(curvature, objectiveFactor, () => compact.fillHessian(objectiveFactor));
     },
   };
   return {
     program,
     policy,
-    prepare: () => (correction = program.addHessian('lower', slice(theta), slice(theta))),
+    prepare: () => (curvature = new ParameterCurvature(program, free)),
     enter: () => lifting.lift(),
     leave: () => lifting.project(),
   };

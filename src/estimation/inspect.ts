@@ -4,7 +4,7 @@ import type { Program } from '../model/program/program.js';
 import type { Formulation } from '../model/spec.js';
 import type { Nlp } from '../solvers/nlp.js';
 import { openSession } from './session.js';
-import { startingTastes } from './starts.js';
+import { moveToStart, seededStart } from './starts.js';
 
 /** Lends `use` the MPEC at its starting values, with exact derivatives. Its arrays do not outlive the call. */
 export function inspectProgram<Result>(
@@ -14,8 +14,7 @@ export function inspectProgram<Result>(
 ): Result {
   const { model, mpec, close } = openSession(problem, options);
   try {
-    model.theta.values.set(startingTastes(problem));
-    model.program.restore();
+    moveToStart(problem, model, seededStart(problem, 0, 0));
     mpec.enter();
     return use({ program: mpec.program, nlp: mpecNlp(mpec.program, { ...mpec.policy, adjustHessian: undefined }) });
   } finally {

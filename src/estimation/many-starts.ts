@@ -17,7 +17,7 @@ export interface StartResult {
 
 /** A point to search from, and how many of the original starts have led to it. */
 export interface Candidate {
-  readonly theta: Float64Array;
+  readonly start: Float64Array;
   readonly starts: number;
 }
 
@@ -36,7 +36,7 @@ interface Shared {
 function runner(searcher: Searcher, candidates: readonly Candidate[], report?: (index: number, iteration: Iteration) => boolean): TaskRunner<StartResult> {
   return (index, stopped) => {
     const trace: Iteration[] = [];
-    const outcome = searcher.searchFrom(candidates[index].theta, (iteration) => {
+    const outcome = searcher.searchFrom(candidates[index].start, (iteration) => {
       trace.push(iteration);
       return report?.(index, iteration) !== false && !stopped();
     });

@@ -1,5 +1,4 @@
-import { Matrix } from 'ml-matrix';
-import { Convexifier } from '../model/program/convexify.js';
+import type { Convexifier } from '../model/program/convexify.js';
 import { mpecNlp, startingPoint } from '../model/program/mpec.js';
 import { nfpNlp } from '../model/program/nfp.js';
 import type { Profile } from '../model/program/profile.js';
@@ -30,11 +29,8 @@ export function mpecMinimiser(mpec: Mpec, solver: Solver): Minimiser {
   };
 }
 
-/** Searches over the parameters alone. `tasteMetric` covers the first of them, θ. */
-export function nfpMinimiser(profile: Profile, tasteMetric: Matrix, solver: Solver): Minimiser {
-  const metric = Matrix.diag([...profile.scales].map((scale) => scale ** -2));
-  if (tasteMetric.rows > 0) metric.setSubMatrix(tasteMetric, 0, 0);
-  const convexifier = new Convexifier({ metric, lower: profile.lower, upper: profile.upper });
+/** Searches over the parameters alone. */
+export function nfpMinimiser(profile: Profile, convexifier: Convexifier, solver: Solver): Minimiser {
   return (options) => {
     const nlp = nfpNlp(profile, (...point) => convexifier.correction(...point));
     const solution = solver(nlp, { ...options, tolerance: options.tolerance ?? NFP_TOLERANCE });

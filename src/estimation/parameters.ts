@@ -1,24 +1,43 @@
-import type { Problem } from '../model/problem.js';
-import type { ParameterValues } from './result.js';
+import { linearEquations, nonlinearParameters, type Problem } from '../model/problem.js';
+import type { Labelled, ParameterValues } from './result.js';
 
 export interface ParameterName {
   readonly kind: keyof ParameterValues;
+  /** Empty for a ρ that all nests share. */
   readonly label: string;
 }
 
 /** The free variables of a program for this problem, in order. */
-export function parameterNames({ tastes, demand }: Problem): ParameterName[] {
-  return [...tastes, ...demand.regressors.names.map((label) => ({ kind: 'beta' as const, label }))];
+export function parameterNames(problem: Problem): ParameterName[] {
+  const linear = linearEquations(problem).flatMap(({ regressors }, side) =>
+    regressors.names.map((label): ParameterName => ({ kind: side === 0 ? 'beta' : 'gamma', label })),
+  );
+  return [...nonlinearParameters(problem), ...linear];
 }
 
 export function qualified({ kind, label }: ParameterName): string {
-  return `${kind}[${label}]`;
+  return label === '' ? kind : `${kind}[${label}]`;
 }
 
 export function labelled(names: readonly ParameterName[], values: ArrayLike<number>): ParameterValues {
-  const ofKind = (kind: ParameterName['kind']): Record<string, number> =>
+  const ofKind = (kind: ParameterName['kind']): Labelled =>
     Object.fromEntries(names.flatMap((name, i) => (name.kind === kind ? [[name.label, values[i]]] : [])));
-  return { beta: ofKind('beta'), sigma: ofKind('sigma'), pi: ofKind('pi') };
+  const has = (kind: ParameterName['kind']): boolean => names.some((name) => name.kind === kind);
+  return {
+    beta: ofKind('beta'),
+    sigma: ofKind('sigma'),
+    pi: ofKind('pi'),
+    ...(has('rho') && { rho: ofKind('rho')[''] ?? ofKind('rho') }),
+    ...(has('gamma') && { gamma: ofKind('gamma') }),
+  };
+}
+
+/** The reverse of `labelled`. */
+export function unlabelled(names: readonly ParameterName[], values: ParameterValues): Float64Array {
+  return Float64Array.from(names, ({ kind, label }) => {
+    const ofKind = values[kind];
+    return typeof ofKind === 'number' ? ofKind : (ofKind?.[label] ?? NaN);
+  });
 }
 
 /** Values by row of the problem, put back in the order of the user's table. */

@@ -8,6 +8,10 @@ export interface ParameterValues {
   readonly beta: Labelled;
   readonly sigma: Labelled;
   readonly pi: Labelled;
+  /** With a supply side. */
+  readonly gamma?: Labelled;
+  /** With nests: one number, or one for each nest. */
+  readonly rho?: number | Labelled;
 }
 
 /**
@@ -25,8 +29,8 @@ export interface ConvergenceChecks {
   readonly reducedGradient: number;
   /** Such as `sigma[prices,prices]`. */
   readonly parametersOnBounds: readonly string[];
-  /** Whether the reduced Hessian is, over the parameters that no bound holds. */
-  readonly hessianPositiveDefinite: boolean;
+  /** Whether the reduced Hessian is, over the parameters that no bound holds. Null if nothing was searched. */
+  readonly hessianPositiveDefinite: boolean | null;
 }
 
 export interface Progress extends Iteration {
@@ -58,10 +62,10 @@ export interface EstimationResult extends ParameterValues {
   readonly standardErrors: ParameterValues;
   /** Absent means `robust`. */
   readonly standardErrorType?: CovarianceType;
-  /** Of β, Σ and Π, in that order. */
+  /** Of β, Σ, Π, ρ and γ, in that order. */
   readonly covariance: { readonly labels: readonly string[]; readonly matrix: readonly (readonly number[])[] };
-  /** Of the objective, with δ solved for and β concentrated out. */
-  readonly gradient: Omit<ParameterValues, 'beta'>;
+  /** Of the objective in the searched parameters, with δ solved for and the other coefficients concentrated out. */
+  readonly gradient: ParameterValues;
   readonly checks: ConvergenceChecks;
   /** One for each GMM step that ran. */
   readonly steps: readonly StepResult[];
@@ -83,4 +87,9 @@ export interface EstimationResult extends ParameterValues {
   readonly delta: Float64Array;
   /** Unobserved quality, net of absorbed effects, in the order of the user's rows. */
   readonly xi: Float64Array;
+  /** With a supply side: marginal costs within their bounds, their unobserved part, and how many were clipped. */
+  readonly costs?: Float64Array;
+  readonly omega?: Float64Array;
+  readonly clippedCosts?: number;
+  readonly supplyInstruments?: readonly string[];
 }

@@ -4,7 +4,7 @@ import type { Profile } from '../model/program/profile.js';
 import { gather } from '../model/program/program.js';
 import type { Solution, SolverStatus } from '../solvers/solution.js';
 import type { ConvergenceChecks, Status } from './result.js';
-import { judge, polishAndJudge, stepWithinBounds, type Verdict } from './verify.js';
+import { judge, onBounds, polishAndJudge, stepWithinBounds, type Verdict } from './verify.js';
 
 const SHARE_TOLERANCE = 1e-9;
 /** A solver that ends further from feasibility than this has not converged, wherever its parameters lie. */
@@ -36,11 +36,13 @@ function freeValues({ reduction }: Profile): Float64Array {
   return gather(reduction.free, (group) => group.values);
 }
 
-function outcome(profile: Profile, verdict: Verdict, status: Status, iterations: number): SearchOutcome {
-  const { objective, gradient, onBounds, reducedGradient, positiveDefinite } = verdict;
+type Findings = Pick<Verdict, 'objective' | 'gradient' | 'reducedGradient' | 'onBounds'> & { readonly positiveDefinite: boolean | null };
+
+function outcome(profile: Profile, verdict: Findings, status: Status, iterations: number): SearchOutcome {
+  const { objective, gradient, reducedGradient, positiveDefinite } = verdict;
   const checks = { shareResidual: shareResidual(profile), reducedGradient, hessianPositiveDefinite: positiveDefinite };
   const verified = status !== 'optimal' || checks.shareResidual <= SHARE_TOLERANCE;
-  return { status: verified ? status : 'unverified', objective, iterations, parameters: freeValues(profile), gradient, checks, onBounds };
+  return { status: verified ? status : 'unverified', objective, iterations, parameters: freeValues(profile), gradient, checks, onBounds: verdict.onBounds };
 }
 
 /** The outcome at a point that could not be made feasible. */
@@ -66,9 +68,11 @@ function leaveSaddle(profile: Profile, { descent, objective }: Verdict): boolean
   return false;
 }
 
-/** The checks at the current, feasible point, without a search. */
+/** The objective and its gradient at the current, feasible point, without a search. */
 export function evaluateOnly(profile: Profile): SearchOutcome {
-  return outcome(profile, judge(profile), 'evaluated', 0);
+  const gradient = profile.gradient();
+  const findings = { objective: profile.program.evaluate(), gradient, reducedGradient: largestMagnitude(gradient) };
+  return outcome(profile, { ...findings, onBounds: onBounds(profile), positiveDefinite: null }, 'evaluated', 0);
 }
 
 /**

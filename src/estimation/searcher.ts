@@ -1,7 +1,5 @@
 import { Matrix } from 'ml-matrix';
 import { ComputationError } from '../base/errors.js';
-import { tasteMetric } from '../model/geometry.js';
-import { logitUtilities } from '../model/logit.js';
 import type { Problem } from '../model/problem.js';
 import { AnalysisCache } from '../solvers/analysis-cache.js';
 import { chooseSolver, type NamedSolver } from '../solvers/choose.js';
@@ -11,6 +9,7 @@ import { search, type SearchOutcome, unsolved } from './search.js';
 import { openSession, type Session } from './session.js';
 import type { Settings } from './settings.js';
 import { preferPositiveDiagonal } from './signs.js';
+import { moveToStart } from './starts.js';
 
 /** Searches one problem's objective, from any start and under any weights. It must be closed. */
 export class Searcher {
@@ -24,23 +23,18 @@ export class Searcher {
     readonly solver: NamedSolver,
   ) {
     this.session = openSession(problem, settings);
-    const { profile, mpec } = this.session;
-    this.minimise = settings.method === 'nfp' ? nfpMinimiser(profile, tasteMetric(problem), solver.run) : mpecMinimiser(mpec, solver.run);
+    const { profile, convexifier, mpec } = this.session;
+    this.minimise = settings.method === 'nfp' ? nfpMinimiser(profile, convexifier, solver.run) : mpecMinimiser(mpec, solver.run);
   }
 
   static async open(problem: Problem, settings: Settings): Promise<Searcher> {
     return new Searcher(problem, settings, await chooseSolver(settings.solver));
   }
 
-  /** Makes θ's point feasible, forgetting all earlier ones, so that what follows depends on θ alone. */
-  startAt(theta: Float64Array): void {
-    const { model, profile } = this.session;
+  /** Makes a start feasible, forgetting all earlier points and factorisations. */
+  startAt(start: Float64Array): void {
     this.analysisCache.release();
-    profile.reduction.forgetTangent();
-    model.theta.values.set(theta);
-    model.beta.values.fill(0);
-    model.delta.values.set(logitUtilities(this.problem));
-    model.program.restore();
+    moveToStart(this.problem, this.session.model, start);
   }
 
   setWeightRoot(root: number[][]): void {
@@ -62,9 +56,9 @@ export class Searcher {
   }
 
   /** One of many starts: a start whose shares cannot be inverted is an outcome like any other. */
-  searchFrom(theta: Float64Array, onIteration: (iteration: Iteration) => unknown): SearchOutcome {
+  searchFrom(start: Float64Array, onIteration: (iteration: Iteration) => unknown): SearchOutcome {
     try {
-      this.startAt(theta);
+      this.startAt(start);
     } catch (error) {
       if (error instanceof ComputationError) return unsolved(this.session.profile, 'infeasible', 0, error.message);
       throw error;

@@ -1,9 +1,11 @@
+import { Matrix } from 'ml-matrix';
 import { demandWorkspace } from '../derivatives/demand-workspace.js';
 import { compactProgram, type GmmProgram } from '../model/compact.js';
-import { checkFits } from '../model/fits.js';
-import { tasteMetric } from '../model/geometry.js';
+import { compactProgram, type CompactProgram } from '../model/compact.js';
+import { thetaMetric } from '../model/geometry.js';
 import { Lifting } from '../model/lifted.js';
 import type { Problem } from '../model/problem.js';
+import { Convexifier } from '../model/program/convexify.js';
 import { Profile } from '../model/program/profile.js';
 import { checkLiftedFits } from '../model/size.js';
 import { coreCount, machineBytes } from '../runtime/threads.node.js';
@@ -13,10 +15,18 @@ import type { Settings } from './settings.js';
 /** A problem's programs, in a workspace that must be closed. */
 export interface Session {
   /** The compact program, on which every result is checked and reported. */
-  readonly model: GmmProgram;
+  readonly model: CompactProgram;
   readonly profile: Profile;
+  readonly convexifier: Convexifier;
   readonly mpec: Mpec;
   readonly close: () => void;
+}
+
+/** Steps in θ are measured by how they move utility, and those in other parameters by their scales. */
+function convexifierFor(problem: Problem, { scales, lower, upper }: Profile): Convexifier {
+  const metric = Matrix.diag([...scales].map((scale) => scale ** -2));
+  if (thetaMetric(problem).rows > 0) metric.setSubMatrix(thetaMetric(problem), 0, 0);
+  return new Convexifier({ metric, lower, upper });
 }
 
 export function openSession(problem: Problem, options: Partial<Settings>): Session {
@@ -28,10 +38,10 @@ export function openSession(problem: Problem, options: Partial<Settings>): Sessi
   const workspace = demandWorkspace(problem, manyStarts ? 1 : options.threads);
   try {
     const model = compactProgram(workspace, problem, options.innerLoop);
-    const profile = new Profile(model.program, options.method === 'nfp' && options.innerLoop === 'newton');
-    const metric = tasteMetric(problem);
-    const mpec = lifted ? liftedMpec(new Lifting(problem, model), profile, metric) : compactMpec(profile, metric);
-    return { model, profile, mpec, close: () => workspace.close() };
+    const profile = new Profile(model.reduction, options.method === 'nfp' && options.innerLoop === 'newton');
+    const convexifier = convexifierFor(problem, profile);
+    const mpec = lifted ? liftedMpec(new Lifting(problem, model), profile, convexifier) : compactMpec(model, profile, convexifier);
+    return { model, profile, convexifier, mpec, close: () => workspace.close() };
   } catch (error) {
     workspace.close();
     throw error;

@@ -11,6 +11,8 @@ export interface Settings {
   readonly formulation: Formulation;
   readonly innerLoop: InnerLoop;
   readonly starts: number;
+  /** The number of the first seeded start. Default 0, which is the spec's own. */
+  readonly firstStart?: number;
   readonly seed: number;
   /** Undefined: the best that is available. */
   readonly solver: SolverName | undefined;

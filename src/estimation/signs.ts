@@ -12,7 +12,7 @@ export function preferPositiveDiagonal({ tastes }: Problem, { program, theta }: 
   const { values, lower, upper } = theta;
   tastes.forEach(({ diagonal, trait }, entry) => {
     if (!diagonal || values[entry] >= 0) return;
-    const column = [...tastes.keys()].filter((p) => tastes[p].trait === trait);
+    const column = [...tastes.keys()].filter((p) => tastes[p].kind === 'sigma' && tastes[p].trait === trait);
     if (column.some((p) => -values[p] < lower[p] || -values[p] > upper[p])) return;
     const flip = (): void => {
       for (const p of column) values[p] = -values[p];

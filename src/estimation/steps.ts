@@ -2,7 +2,7 @@
 // later step resumes from each distinct optimum of the one before, under the weights of the best.
 import type { Iteration } from '../solvers/solution.js';
 import { type Candidate, distinctOptima, type Reached, searchAll } from './many-starts.js';
-import { evaluateOnly, type SearchOutcome } from './search.js';
+import { evaluateOnly } from './search.js';
 import type { Searcher } from './searcher.js';
 import type { Settings } from './settings.js';
 import { seededStart } from './starts.js';
@@ -27,10 +27,6 @@ function searchOnce(searcher: Searcher, starts: number, report: Report): StepOut
   return { ...reached, optima: outcome.status === 'optimal' ? [reached] : [], stopped: outcome.status === 'stopped' };
 }
 
-function tastesOf(searcher: Searcher, { parameters }: SearchOutcome): Float64Array {
-  return parameters.slice(0, searcher.session.model.theta.size);
-}
-
 /** Leaves the searcher at the best optimum, or if none converged at the lowest objective. */
 async function searchMany(searcher: Searcher, settings: Settings, candidates: Candidate[], report: Report): Promise<StepOutcome> {
   const { profile } = searcher.session;
@@ -38,8 +34,7 @@ async function searchMany(searcher: Searcher, settings: Settings, candidates: Ca
   const optima = distinctOptima(results, Float64Array.from(profile.reduction.free.flatMap((group) => [...group.scales])));
   const height = ({ outcome }: Reached): number => (outcome.failure ? Infinity : outcome.objective);
   const best = optima[0] ?? results.reduce((lowest, result) => (height(result) < height(lowest) ? result : lowest));
-  searcher.startAt(tastesOf(searcher, best.outcome));
-  profile.moveTo(Float64Array.from(profile.searched, (i) => best.outcome.parameters[i]));
+  searcher.startAt(best.outcome.parameters);
   return { ...best, optima, stopped };
 }
 
@@ -47,8 +42,8 @@ async function searchMany(searcher: Searcher, settings: Settings, candidates: Ca
 export async function runSteps(searcher: Searcher, settings: Settings): Promise<StepOutcome[]> {
   const { problem, session } = searcher;
   const starts = session.model.theta.size > 0 && settings.steps > 0 ? settings.starts : 1;
-  let candidates = Array.from({ length: starts }, (_, index) => ({ theta: seededStart(problem, settings.seed, index), starts: 1 }));
-  if (starts === 1) searcher.startAt(candidates[0].theta);
+  let candidates = Array.from({ length: starts }, (_, index) => ({ start: seededStart(problem, settings.seed, (settings.firstStart ?? 0) + index), starts: 1 }));
+  if (starts === 1) searcher.startAt(candidates[0].start);
   if (settings.steps === 0) return [{ outcome: evaluateOnly(session.profile), trace: [], starts, optima: [], stopped: false }];
   const steps: StepOutcome[] = [];
   for (let step = 1; ; step++) {
@@ -58,6 +53,6 @@ export async function runSteps(searcher: Searcher, settings: Settings): Promise<
     steps.push(result);
     if (step === settings.steps || result.stopped || result.outcome.status !== 'optimal') return steps;
     updateWeights(problem, session.model);
-    candidates = result.optima.map((optimum) => ({ theta: tastesOf(searcher, optimum.outcome), starts: optimum.starts }));
+    candidates = result.optima.map((optimum) => ({ start: optimum.outcome.parameters, starts: optimum.starts }));
   }
 }

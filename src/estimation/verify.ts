@@ -56,6 +56,13 @@ function curvatureOf(hessian: Matrix, gradient: Float64Array): Curvature {
   return { positiveDefinite: values[0] > ZERO_EIGENVALUE * largest, step, descent };
 }
 
+/** The positions among the free variables of the parameters that lie on a bound. */
+export function onBounds(profile: Profile): number[] {
+  const { searched, lower, upper, scales } = profile;
+  const parameters = profile.parameters();
+  return searched.filter((_, i) => Math.min(parameters[i] - lower[i], upper[i] - parameters[i]) <= 1e-9 * scales[i]);
+}
+
 /** Judges the profile's current point, which must be feasible. `nearby` is the Hessian at a point all but equal. */
 export function judge(profile: Profile, nearby?: Matrix): Verdict {
   const { lower, upper, scales } = profile;
@@ -99,9 +106,7 @@ export function judge(profile: Profile, nearby?: Matrix): Verdict {
     hessian,
     relativeStep,
     reducedGradient: largestMagnitude(loose.map((i) => gradient[i])),
-    onBounds: profile.searched.filter(
-      (_, i) => Math.min(parameters[i] - lower[i], upper[i] - parameters[i]) <= 1e-9 * scales[i],
-    ),
+    onBounds: onBounds(profile),
     positiveDefinite,
     stationary: largestMagnitude(scaledGradient) <= GRADIENT_TOLERANCE * magnitude && relativeStep <= STEP_TOLERANCE,
     descent: descent && spread(descent.map((entry) => entry / largestMagnitude(descent))),

@@ -1,9 +1,13 @@
 // The natural size of a change in θ is how much it moves utility.
 import { Matrix } from 'ml-matrix';
+import { rootMeanSquare } from '../base/linear-algebra.js';
+import { thetaSize } from '../derivatives/demand-data.js';
 import type { Problem } from './problem.js';
 
 /** Enough markets' agents to learn the sizes of their traits. */
 const SAMPLED_AGENTS = 20_000;
+
+const RHO_SCALE = 0.25;
 
 const known = new WeakMap<Problem, Matrix>();
 
@@ -32,24 +36,37 @@ function traitMoments({ markets }: Problem): Matrix {
   return sums.div(mass);
 }
 
-/** M such that θ′Mθ is the mean square of μ, were characteristics and traits independent. */
-export function tasteMetric(problem: Problem): Matrix {
+/** The mean square of a trait that varies by product, in the first market. */
+function pairTraitSquare({ markets }: Problem, trait: number): number {
+  return rootMeanSquare(markets[0].agents.pairTraits?.[trait] ?? Float64Array.of(1)) ** 2;
+}
+
+/**
+ * M such that θ′Mθ is the mean square of μ, were characteristics and traits independent. A transformed coefficient
+ * counts by its index instead, since a unit there already changes it severalfold.
+ */
+export function thetaMetric(problem: Problem): Matrix {
   const { random, tastes, rowCount } = problem;
   let metric = known.get(problem);
   if (metric) return metric;
   const traits = traitMoments(problem);
   const terms = new Matrix(random.columns.length, random.columns.length);
   addSecondMoments(terms, random.columns, new Float64Array(rowCount).fill(1 / rowCount));
-  metric = new Matrix(tastes.length, tastes.length);
+  const transformed = (term: number): boolean => (random.distributions?.[term] ?? 'normal') !== 'normal';
+  metric = Matrix.eye(thetaSize(problem), thetaSize(problem), RHO_SCALE ** -2);
   for (const [p, a] of tastes.entries()) {
-    for (const [q, b] of tastes.entries()) metric.set(p, q, terms.get(a.term, b.term) * traits.get(a.trait, b.trait));
+    for (const [q, b] of tastes.entries()) {
+      const ofTerms = transformed(a.term) || transformed(b.term) ? Number(a.term === b.term) : terms.get(a.term, b.term);
+      const ofTraits = !a.byProduct && !b.byProduct ? traits.get(a.trait, b.trait) : p === q ? pairTraitSquare(problem, a.trait) : 0;
+      metric.set(p, q, ofTerms * ofTraits);
+    }
     if (!(metric.get(p, p) > 0)) metric.set(p, p, 1);
   }
   known.set(problem, metric);
   return metric;
 }
 
-/** For each taste parameter, the value at which it alone moves utility by about 1. */
-export function tasteScales(problem: Problem): Float64Array {
-  return Float64Array.from(tasteMetric(problem).diag(), (square) => 1 / Math.sqrt(square));
+/** For each entry of θ, the value at which it alone moves utility by about 1. */
+export function thetaScales(problem: Problem): Float64Array {
+  return Float64Array.from(thetaMetric(problem).diag(), (square) => 1 / Math.sqrt(square));
 }

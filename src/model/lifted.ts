@@ -1,18 +1,17 @@
-import type { GmmProgram } from './compact.js';
+import { addLinearMoments, type GmmProgram } from './compact.js';
 import type { Problem } from './problem.js';
-import type { Block, Constraints } from './program/parts.js';
+import { addTransposed } from './program/blocks.js';
 import { Program } from './program/program.js';
 import { GmmTerm } from './terms/gmm.js';
 import { LiftedShares } from './terms/lifted-shares.js';
-import { addCoefficients, addMeanUtilities, addTastes } from './terms/variables.js';
+import { addDemandVariables } from './terms/variables.js';
 
 function liftedProgram({ workspace, effort }: Program, problem: Problem): GmmProgram {
   const program = new Program(workspace, effort);
-  const theta = addTastes(program, problem);
-  const beta = addCoefficients(program, 'beta', problem.demand);
-  const delta = addMeanUtilities(program, problem);
-  const { shares } = new LiftedShares(program, problem, theta, delta);
-  return { program, theta, beta, delta, shares, gmm: new GmmTerm(program, problem.demand, delta, beta) };
+  const variables = addDemandVariables(program, problem);
+  new LiftedShares(program, problem, variables.theta, variables.delta);
+  const equations = addLinearMoments(program, problem, variables);
+  return { ...variables, program, gmm: new GmmTerm(program, equations, equations) };
 }
 
 /** Each group of `from` with the group of the same name in `to`. */
@@ -20,15 +19,6 @@ function namesakes<Group extends { name: string }>(from: readonly Group[], to: r
   return from.flatMap((group) =>
     to.filter(({ name }) => name === group.name).map((other): [Group, Group] => [group, other]),
   );
-}
-
-/** Adds block′·λ to the gradient of the block's columns, for the shapes that reach auxiliary variables. */
-function addTransposed({ shape, rows, columns, values }: Block<Constraints>): void {
-  const sparse = typeof shape === 'object' ? shape : undefined;
-  for (let k = 0; k < values.length; k++) {
-    const multiplier = rows.group.multipliers[rows.first + (sparse ? sparse.rows[k] : k)];
-    columns.group.gradient[columns.first + (sparse ? sparse.columns[k] : k)] += values[k] * multiplier;
-  }
 }
 
 /**
@@ -72,7 +62,7 @@ export class Lifting {
     for (const auxiliary of program.constraints.filter((group) => !shared.some(([, to]) => to === group)).reverse()) {
       const { defines, multipliers } = auxiliary;
       const blocks = program.jacobianBlocks.filter(({ columns }) => columns.group === defines);
-      blocks.filter(({ rows }) => rows.group !== auxiliary).forEach(addTransposed);
+      for (const block of blocks) if (block.rows.group !== auxiliary) addTransposed(program.workspace, block, defines.gradient);
       for (const { values } of blocks.filter(({ rows }) => rows.group === auxiliary)) {
         for (let i = 0; i < values.length; i++) multipliers[i] = -defines.gradient[i] / values[i];
       }

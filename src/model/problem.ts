@@ -1,4 +1,4 @@
-import type { Agents } from '../derivatives/demand-data.js';
+import type { Agents, Distribution, Nests, Ownership } from '../derivatives/demand-data.js';
 import type { Effect } from './absorb.js';
 import type { CovarianceType } from './spec.js';
 
@@ -16,21 +16,27 @@ export interface Market {
   readonly agents: Agents;
 }
 
-/** A free entry of Σ or Π. It adds value × trait to the coefficient on a random term. */
-export interface TasteParameter {
-  readonly kind: 'sigma' | 'pi';
-  /** `row,column`. */
+/** An entry of θ. */
+export interface NonlinearParameter {
+  readonly kind: 'sigma' | 'pi' | 'rho';
+  /** `row,column`; for ρ its nest, or empty where all nests share one. */
   readonly label: string;
-  /** Whether it lies on Σ's diagonal. */
-  readonly diagonal: boolean;
-  /** Index into `Problem.random`. */
-  readonly term: number;
-  /** Index into `Agents.traits`. */
-  readonly trait: number;
   /** Undefined where the spec gives no starting value. */
   readonly start: number | undefined;
   readonly lower: number;
   readonly upper: number;
+}
+
+/** A free entry of Σ or Π. It adds value × trait to the index of a random term's coefficient. */
+export interface TasteParameter extends NonlinearParameter {
+  readonly kind: 'sigma' | 'pi';
+  /** Whether it lies on Σ's diagonal. */
+  readonly diagonal: boolean;
+  /** Index into `Problem.random`. */
+  readonly term: number;
+  /** Index into `Agents.traits`, or with `byProduct` into `Agents.pairTraits`. */
+  readonly trait: number;
+  readonly byProduct?: boolean;
 }
 
 /** The linear equation y = Xβ + absorbed effects + error, with its instruments. */
@@ -42,6 +48,8 @@ export interface LinearEquation {
   /** Bounds on β, infinite where there are none. */
   readonly lower: Float64Array;
   readonly upper: Float64Array;
+  /** Starting values, NaN where there are none. Coefficients that are concentrated out need none. */
+  readonly starts?: Float64Array;
   /** The exogenous regressors, then the excluded instruments. */
   readonly instrumentNames: readonly string[];
   /** Q of Z = QR, where Z is the instruments less the absorbed effects, and Q′Q = I. */
@@ -49,6 +57,27 @@ export interface LinearEquation {
   /** R, by rows. */
   readonly triangle: readonly Float64Array[];
   readonly effects: readonly Effect[];
+}
+
+/** The moments E[z (ξω − mean)] = 0, with the instruments z factored as in a linear equation. */
+export interface CovarianceRestrictions extends Pick<LinearEquation, 'instrumentNames' | 'basis' | 'triangle'> {
+  readonly mean: number;
+}
+
+/** Multi-product Bertrand pricing, and an equation for marginal costs. */
+export interface Supply {
+  readonly equation: LinearEquation;
+  readonly type: 'linear' | 'log';
+  /** Implied costs are clipped to these before they enter the equation. */
+  readonly lower: number;
+  readonly upper: number;
+  readonly prices: Float64Array;
+  /** One for each market. */
+  readonly ownership: readonly Ownership[];
+  /** ∂x/∂p for each linear term, undefined where price does not enter; and for each random term. */
+  readonly linearSlopes: readonly (Float64Array | undefined)[];
+  readonly randomSlopes: readonly Float64Array[];
+  readonly covariance?: CovarianceRestrictions;
 }
 
 /** A validated model with its data. Rows are grouped by market. Plain data, so that it can be sent to another thread. */
@@ -60,9 +89,11 @@ export interface Problem {
   readonly shares: Float64Array;
   readonly demand: LinearEquation;
   /** The characteristics that have random coefficients. */
-  readonly random: NamedColumns;
+  readonly random: NamedColumns & { readonly distributions?: readonly Distribution[] };
   /** Σ's free entries by row, then Π's. */
   readonly tastes: readonly TasteParameter[];
+  readonly nests?: Nests & { readonly rhos: readonly NonlinearParameter[] };
+  readonly supply?: Supply;
   /** The columns that do not instrument themselves. */
   readonly endogenous: readonly string[];
   /** Both are `robust` where absent. */
@@ -72,4 +103,14 @@ export interface Problem {
   readonly clusters?: Int32Array;
   /** Things that are legal but that the user should see. */
   readonly warnings: readonly string[];
+}
+
+/** θ: the tastes, then the ρs. */
+export function nonlinearParameters({ tastes, nests }: Problem): NonlinearParameter[] {
+  return [...tastes, ...(nests?.rhos ?? [])];
+}
+
+/** Demand, then costs if there are any. */
+export function linearEquations({ demand, supply }: Problem): LinearEquation[] {
+  return supply ? [demand, supply.equation] : [demand];
 }

@@ -1,7 +1,10 @@
 import { InputError } from '../base/errors.js';
 import { triangle } from '../base/packed.js';
-import type { Problem } from './problem.js';
+import { thetaSize } from '../derivatives/demand-data.js';
+import { linearEquations, type Problem } from './problem.js';
 import type { Formulation } from './spec.js';
+import { costLink } from './terms/pricing.js';
+import { concentratedCoefficients } from './terms/variables.js';
 
 export interface ProgramSize {
   readonly variables: number;
@@ -11,37 +14,65 @@ export interface ProgramSize {
   readonly hessianNonzeros: number;
 }
 
-/** A lifted solve's memory in the whole process, fitted to the measurements in docs/formulations.md. */
+/** A lifted solve's memory in the whole process, fitted to the measurements in docs/benchmarks.md. */
 const BYTES_PER_LIFTED_VARIABLE = 900;
 const BYTES_PER_NONZERO = 130;
 /** At this total, the largest of the solve's WebAssembly memories nears its 4 GB. */
 const LIMIT_BYTES = 6 * 2 ** 30;
 
+export function momentCount(problem: Problem): number {
+  const linear = linearEquations(problem).reduce((sum, { basis }) => sum + basis.length, 0);
+  return linear + (problem.supply?.covariance?.basis.length ?? 0);
+}
+
+/** Counts of one part of a program: as many constraints as variables, and its entries. */
+interface Part {
+  readonly defined: number;
+  readonly jacobian: number;
+  readonly hessian: number;
+}
+
+function total({ markets }: Problem, count: (products: number, draws: number) => number): number {
+  return markets.reduce((sum, { size, agents }) => sum + count(size, agents.weights.length), 0);
+}
+
+/** The moments, which both formulations share. */
+function momentParts(problem: Problem): Part[] {
+  const { rowCount, supply } = problem;
+  const equations = linearEquations(problem);
+  const linked = supply && costLink(supply) ? rowCount : 0;
+  const covariances = supply?.covariance?.basis.length ?? 0;
+  const inputs = equations.reduce((sum, { within }) => sum + within.length + rowCount, 0);
+  return [
+    ...equations.map(({ basis, within }) => ({ defined: basis.length, jacobian: basis.length * (within.length + rowCount + 1), hessian: 0 })),
+    { defined: covariances, jacobian: covariances * (inputs + 1), hessian: triangle(momentCount(problem)) + linked },
+  ];
+}
+
+function compactParts(problem: Problem): Part[] {
+  const { rowCount: rows, supply } = problem;
+  const theta = thetaSize(problem);
+  const searched = theta + concentratedCoefficients(problem).flat().filter((concentrated) => !concentrated).length;
+  const squares = total(problem, (products) => products ** 2);
+  const [jacobian, hessian] = theta === 0 ? [rows, 0] : [squares + rows * theta, total(problem, triangle) + rows * theta];
+  const parts = [{ defined: rows, jacobian, hessian: hessian + triangle(searched) }];
+  if (!supply) return parts;
+  const priceColumns = supply.linearSlopes.filter(Boolean).length;
+  return [...parts, { defined: rows, jacobian: 2 * squares + rows * (theta + priceColumns), hessian: 2 * rows * searched }];
+}
+
+function liftedParts(problem: Problem): Part[] {
+  const cells = total(problem, (products, draws) => products * draws);
+  const agents = total(problem, (_, draws) => draws);
+  return [{ defined: problem.rowCount + 3 * cells + agents, jacobian: (thetaSize(problem) + 9) * cells + agents, hessian: 2 * cells }];
+}
+
 /** The size of the MPEC, without building it. */
 export function programSize(problem: Problem, formulation: Formulation): ProgramSize {
-  const { markets, rowCount: rows, demand } = problem;
-  const tastes = problem.tastes.length;
-  const linear = demand.within.length;
-  const moments = demand.basis.length;
-  const total = (count: (products: number, draws: number) => number): number =>
-    markets.reduce((sum, { size, agents }) => sum + count(size, agents.weights.length), 0);
-  const withShares = (auxiliaries: number, jacobian: number, hessian: number): ProgramSize => ({
-    variables: tastes + linear + rows + moments + auxiliaries,
-    constraints: rows + moments + auxiliaries,
-    jacobianNonzeros: moments * (linear + rows + 1) + jacobian,
-    hessianNonzeros: triangle(moments) + hessian,
-  });
-  if (formulation === 'lifted') {
-    const cells = total((products, draws) => products * draws);
-    const agents = total((_, draws) => draws);
-    return withShares(3 * cells + agents, (tastes + 9) * cells + agents, 2 * cells);
-  }
-  if (tastes === 0) return withShares(0, rows, 0);
-  return withShares(
-    0,
-    total((products) => products ** 2) + rows * tastes,
-    total(triangle) + rows * tastes + triangle(tastes),
-  );
+  const parts = [...momentParts(problem), ...(formulation === 'lifted' ? liftedParts(problem) : compactParts(problem))];
+  const sum = (field: keyof Part): number => parts.reduce((all, part) => all + part[field], 0);
+  const free = linearEquations(problem).reduce((all, { within }) => all + within.length, thetaSize(problem));
+  return { variables: free + sum('defined'), constraints: sum('defined'), jacobianNonzeros: sum('jacobian'), hessianNonzeros: sum('hessian') };
 }
 
 export function liftedBytes({ variables, jacobianNonzeros, hessianNonzeros }: ProgramSize): number {

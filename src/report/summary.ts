@@ -107,7 +107,7 @@ function notes({ checks, endogenous, instruments, warnings, status }: Estimation
   if (checks.parametersOnBounds.length > 0) {
     fields.push(['On a bound', `${checks.parametersOnBounds.join(', ')}. The standard errors ignore the bounds.`]);
   }
-  if (!checks.hessianPositiveDefinite) {
+  if (checks.hessianPositiveDefinite === false) {
     const meaning = status === 'optimal' ? ' Some parameters may not be identified.' : '';
     fields.push(['Curvature', `The reduced Hessian is not positive definite.${meaning}`]);
   }

@@ -19,10 +19,10 @@ const variants = {
 function withProgram(seed, variant, use) {
   const problem = buildProblem({ ...economy(seed, tinySizes), ...variants[variant] });
   const workspace = demandWorkspace(problem, 1);
-  const { program, theta } = compactProgram(workspace, problem);
+  const { program, theta, reduction } = compactProgram(workspace, problem);
   theta.values.fill(0.4);
   program.restore();
-  use(program);
+  use(program, reduction);
   workspace.close();
 }
 
@@ -44,8 +44,8 @@ test.each(Object.keys(variants))('every triplet agrees with finite differences, 
 test.each(Object.keys(variants).slice(0, 3))(
   'the reduced derivatives agree with finite differences, with %s',
   (variant) => {
-    withProgram(4, variant, (program) => {
-      const profile = new Profile(program);
+    withProgram(4, variant, (_, reduction) => {
+      const profile = new Profile(reduction);
       const at = profile.parameters();
       expect(at.length).toBe(variant === 'a bounded β' ? 5 : 4);
       const gradient = profile.gradient();

@@ -7,3 +7,4 @@ export { addProducts } from './dense/tile';
 export { addMultiple, dot, setMultiple, unpackHalf } from './dense/vector';
 export { evaluateMarket } from './demand/evaluate';
 export { invertMarket } from './demand/invert';
+export { priceMarket } from './general/pricing';

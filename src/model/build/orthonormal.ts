@@ -1,3 +1,4 @@
+import { dot } from '../../base/linear-algebra.js';
 import { Arena } from '../../runtime/arena.js';
 import type { DenseKernels } from '../../runtime/workspace.js';
 
@@ -15,12 +16,6 @@ export interface Dependence {
 
 /** A column is dependent if less than this fraction of its length is new. */
 const RANK_TOLERANCE = 1e-10;
-
-function dot(left: Float64Array, right: Float64Array): number {
-  let total = 0;
-  for (let row = 0; row < left.length; row++) total += left[row] * right[row];
-  return total;
-}
 
 export function norm(column: Float64Array): number {
   return Math.sqrt(dot(column, column));

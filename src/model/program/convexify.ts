@@ -1,6 +1,6 @@
 // Far from an optimum the reduced Hessian is often indefinite. A solver's remedy, adding a multiple of the identity,
 // then shortens the step in every direction, and on a flat objective it crawls. Here each eigenvalue is treated alone.
-import { inverse, Matrix } from 'ml-matrix';
+import { CholeskyDecomposition, inverse, Matrix } from 'ml-matrix';
 import { apply, isFiniteMatrix, largestMagnitude, symmetricEigen, symmetrised } from '../../base/linear-algebra.js';
 
 /** A parameter this near a bound, in scaled units, is left to the solver's barrier. */
@@ -38,6 +38,9 @@ export class Convexifier {
       (i) => Math.min(at[i] - lower[i], upper[i] - at[i]) * Math.sqrt(metric.get(i, i)) > NEAR_BOUND,
     );
     if (loose.length === 0 || !isFiniteMatrix(hessian)) return undefined;
+    const longest = Math.max(1, this.length(at) / 2);
+    if (this.newtonLength(loose, gradient, hessian) <= longest) return undefined;
+
     const basis = this.basisFor(loose);
     const transposed = basis.whitening.transpose();
     const { values, vectors } = symmetricEigen(
@@ -50,7 +53,6 @@ export class Convexifier {
         loose.map((i) => gradient[i]),
       ),
     );
-    const longest = Math.max(1, this.length(at) / 2);
     const smallest = SMALLEST_EIGENVALUE * largestMagnitude(values);
     const raises = values.map((value, i) => Math.max(Math.abs(value), Math.abs(slopes[i]) / longest, smallest) - value);
     if (!raises.some((raise) => raise > 0)) return undefined;
@@ -60,6 +62,16 @@ export class Convexifier {
     const full = new Matrix(at.length, at.length);
     loose.forEach((row, i) => loose.forEach((column, j) => full.set(row, column, added.get(i, j))));
     return full;
+  }
+
+  /** Infinite unless the Hessian is positive definite. Much cheaper than its eigenvalues. */
+  private newtonLength(loose: number[], gradient: Float64Array, hessian: Matrix): number {
+    const cholesky = new CholeskyDecomposition(symmetrised(hessian.selection(loose, loose)));
+    if (!cholesky.isPositiveDefinite()) return Infinity;
+    const solution = cholesky.solve(Matrix.columnVector(loose.map((i) => gradient[i])));
+    const step = new Float64Array(gradient.length);
+    loose.forEach((i, k) => (step[i] = solution.get(k, 0)));
+    return this.length(step);
   }
 
   private basisFor(loose: number[]): { whitening: Matrix; inverse: Matrix } {

@@ -2,28 +2,28 @@ import type { Matrix } from 'ml-matrix';
 import { schurComplement } from '../../base/linear-algebra.js';
 import type { Variables } from './parts.js';
 import { gather, type Program } from './program.js';
-import { Reduction } from './reduction.js';
+import type { Reduction } from './reduction.js';
 
 /** The objective as a function of the searched parameters alone: the free variables that are not concentrated out. */
 export class Profile {
-  readonly reduction: Reduction;
+  readonly program: Program;
   readonly size: number;
   readonly lower: Float64Array;
   readonly upper: Float64Array;
   readonly scales: Float64Array;
   /** Positions among the free variables. */
   readonly searched: number[] = [];
-  private readonly concentrated: number[] = [];
+  readonly concentrated: number[] = [];
   private readonly places: readonly { group: Variables; index: number }[];
   private known: { version: number; gradient?: Float64Array; hessian?: Matrix } = { version: -1 };
 
   /** With `predicts`, each solve of the constraints starts from the tangent at the last point that was differentiated. */
   constructor(
-    readonly program: Program,
+    readonly reduction: Reduction,
     private readonly predicts = false,
   ) {
-    this.reduction = new Reduction(program);
-    const { free } = this.reduction;
+    const { free } = reduction;
+    this.program = reduction.program;
     gather(free, (group) => group.concentrated).forEach((flag, i) => (flag ? this.concentrated : this.searched).push(i));
     const places = free.flatMap((group) => Array.from(group.values, (_, index) => ({ group, index })));
     this.places = this.searched.map((i) => places[i]);

@@ -40,6 +40,8 @@ export class Program {
   constraintCount = 0;
   /** Changes whenever the point does. */
   version = 0;
+  /** False if the Hessian is right only along the constraints. */
+  exactHessian = true;
   /** Whether the point is as `restore` left it. */
   restored = false;
   private readonly terms: Term[] = [];

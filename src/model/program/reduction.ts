@@ -5,6 +5,7 @@
 import { Matrix } from 'ml-matrix';
 import type { Address } from '../../runtime/kernels.js';
 import { addressOf } from '../../runtime/workspace.js';
+import { addTransposed } from './blocks.js';
 import type { Block, Constraints, Slice, Variables } from './parts.js';
 import { gather, type Program } from './program.js';
 
@@ -26,7 +27,7 @@ interface Stage {
   readonly inputs: readonly Block<Constraints>[];
 }
 
-/** The program as a function of its free variables. Its blocks must be dense, lower or diagonal. */
+/** The program as a function of its free variables, which are declared first. Its blocks must be dense, lower or diagonal. */
 export class Reduction {
   readonly free: readonly Variables[];
   readonly size: number;
@@ -66,7 +67,7 @@ export class Reduction {
       multipliers.fill(0);
       program.workspace.dense.addMultiple(multipliers.byteOffset, -1, defines.gradient.byteOffset, defines.size);
       for (const pivot of pivots) this.solveTransposed(pivot, multipliers);
-      for (const block of inputs) this.addTransposed(block, multipliers);
+      for (const block of inputs) addTransposed(program.workspace, block, block.columns.group.gradient);
     }
     return gather(this.free, (group) => group.gradient);
   }
@@ -78,6 +79,13 @@ export class Reduction {
     const matrix = new Matrix(group.size, this.size);
     for (let i = 0; i < group.size; i++) for (let j = 0; j < width; j++) matrix.set(i, j, values[i * width + j]);
     return matrix;
+  }
+
+  /** One column of that. */
+  tangent(group: Variables, free: number): Float64Array {
+    this.differentiate();
+    const { width, values } = this.sensitivity(group);
+    return group.values.map((_, i) => (free < width ? values[i * width + free] : 0));
   }
 
   /** Z′ ∇²L Z, from the Hessian blocks as they are filled. */
@@ -190,30 +198,6 @@ export class Reduction {
     }
     for (let i = 0; i < rows.size; i++)
       dense.addMultiple(target + 8 * i * stride, scale * values[i], z + 8 * i * width, width);
-  }
-
-  /** Adds block′·λ to the gradient of the block's columns. */
-  private addTransposed({ shape, rows, columns, values }: Block<Constraints>, multipliers: Float64Array): void {
-    const { gradient } = columns.group;
-    if (shape === 'diagonal') {
-      for (let i = 0; i < rows.size; i++) gradient[columns.first + i] += values[i] * multipliers[rows.first + i];
-      return;
-    }
-    const [target, lambda] = [addressOf(gradient, columns.first), addressOf(multipliers, rows.first)];
-    const width = columns.size;
-    this.program.workspace.dense.multiplyAdd(
-      target,
-      width,
-      lambda,
-      0,
-      1,
-      values.byteOffset,
-      width,
-      1,
-      width,
-      rows.size,
-      1,
-    );
   }
 
   private solve({ block, lu }: Pivot, b: Float64Array, width: number): void {

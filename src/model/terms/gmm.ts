@@ -2,132 +2,119 @@ import { Matrix } from 'ml-matrix';
 import { InputError } from '../../base/errors.js';
 import { apply, leastSquares } from '../../base/linear-algebra.js';
 import { triangle } from '../../base/packed.js';
-import { addressOf } from '../../runtime/workspace.js';
-import { absorb } from '../absorb.js';
-import type { LinearEquation } from '../problem.js';
-import { type Constraints, slice, type Term, type Variables } from '../program/parts.js';
-import type { Program } from '../program/program.js';
+import { slice, type Term, type Variables } from '../program/parts.js';
+import { gather, type Program } from '../program/program.js';
+import type { LinearMoments } from './linear-moments.js';
 
-/**
- * Minimises g′Wg subject to g = Q′(y − Xβ), where Q is the orthonormal basis of the instruments. So g sums over rows,
- * W = I is two-stage least squares, and the objective equals N·ḡ′Wḡ in the usual scaling.
- */
-export class GmmTerm implements Term {
+/** Moments that sum over product rows: each row's are its row of `basis` times its error. */
+export interface RowMoments {
+  readonly basis: readonly Float64Array[];
+  readonly errors: Float64Array;
+}
+
+/** Some of the moments g. They are scaled so that the efficient objective is g′·Var(g)⁻¹·g. */
+export interface MomentGroup {
   readonly moments: Variables;
+  /** The first W is this multiple of the identity. */
+  readonly initialWeight: number;
+  byRow?(): RowMoments;
+  /** Var(g) at the current point, for moments that are independent of all others. */
+  ownCovariance?(): Matrix;
+}
+
+/** A coefficient of a linear equation. */
+export interface Coefficient {
+  readonly equation: LinearMoments;
+  readonly index: number;
+}
+
+/** The objective g′Wg, which equals N·ḡ′Wḡ in the usual scaling. Add it after the terms that define the moments. */
+export class GmmTerm implements Term {
+  readonly size: number;
   /** R, with W = R′R. */
   weightRoot: Matrix;
   private weights: Matrix;
-  /** Maps the moments at zero concentrated coefficients to the best such coefficients. */
+  private readonly concentrated: readonly Coefficient[];
+  /** Maps the moments to the best change in the concentrated coefficients. */
   private projector: Matrix;
-  private readonly concentrated: number[];
-  private readonly definitions: Constraints;
-  /** The Jacobian's constant blocks: −Q′ and Q′X. */
-  private readonly byOutcome: Float64Array;
-  private readonly byCoefficients: Float64Array;
-  private readonly curvature: Float64Array;
+  private readonly blocks: { values: Float64Array; top: number; left: number; rows: number; columns: number }[] = [];
 
+  /** The linear equations' moments come first. */
   constructor(
     private readonly program: Program,
-    private readonly equation: LinearEquation,
-    private readonly outcome: Variables,
-    private readonly coefficients: Variables,
+    readonly equations: readonly LinearMoments[],
+    readonly groups: readonly MomentGroup[],
   ) {
-    const names = equation.instrumentNames;
-    this.moments = program.addVariables({ name: 'g', size: names.length, label: (m) => names[m] });
-    this.definitions = program.addConstraints('moments', this.moments);
-    const rows = slice(this.definitions);
-    this.byCoefficients = program.addJacobian('dense', rows, slice(coefficients));
-    this.byOutcome = program.addJacobian('dense', rows, slice(outcome));
-    program.addJacobian('diagonal', rows, slice(this.moments)).fill(1);
-    this.curvature = program.addHessian('lower', slice(this.moments), slice(this.moments));
-    this.fillConstantBlocks();
-    this.concentrated = [...coefficients.concentrated.keys()].filter((k) => coefficients.concentrated[k]);
-    this.weightRoot = this.weights = Matrix.eye(names.length);
-    this.projector = this.projectorUnder(this.weightRoot);
+    const sizes = groups.map(({ moments }) => moments.size);
+    const offsetOf = (group: number): number => sizes.slice(0, group).reduce((sum, size) => sum + size, 0);
+    this.size = offsetOf(groups.length);
+    groups.forEach(({ moments }, a) => {
+      for (let b = 0; b <= a; b++) {
+        const values = program.addHessian(a === b ? 'lower' : 'dense', slice(moments), slice(groups[b].moments));
+        if (values.length > 0) this.blocks.push({ values, top: offsetOf(a), left: offsetOf(b), rows: sizes[a], columns: sizes[b] });
+      }
+    });
+    this.concentrated = this.coefficientsWhere((group, index) => group.concentrated[index] === 1);
+    this.weightRoot = this.weights = Matrix.diag(groups.flatMap((group, a) => Array<number>(sizes[a]).fill(group.initialWeight)));
+    this.projector = this.projectorFor(this.concentrated);
     program.addTerm(this);
   }
 
   setWeightRoot(root: Matrix): void {
     this.weightRoot = root;
     this.weights = root.transpose().mmul(root);
-    this.projector = this.projectorUnder(root);
+    this.projector = this.projectorFor(this.concentrated);
     this.program.changed();
   }
 
-  /** The errors y − Xβ, less the absorbed effects. */
-  errors(): Float64Array {
-    const errors = absorb(this.equation.effects, this.outcome.values);
-    this.equation.within.forEach((column, k) => {
-      const coefficient = this.coefficients.values[k];
-      for (let row = 0; row < errors.length; row++) errors[row] -= coefficient * column[row];
-    });
-    return errors;
+  moments(): Float64Array {
+    return gather(this.groups, (group) => group.moments.values);
   }
 
-  restore(): void {
-    const { values } = this.coefficients;
-    for (const k of this.concentrated) values[k] = 0;
-    const best = apply(this.projector, this.impliedMoments());
-    this.concentrated.forEach((k, index) => (values[k] = best[index]));
-    this.moments.values.set(this.impliedMoments());
-  }
-
-  evaluate(): number {
-    const g = this.moments.values;
-    this.impliedMoments().forEach((implied, m) => (this.definitions.values[m] = g[m] - implied));
-    return apply(this.weightRoot, g).reduce((sum, entry) => sum + entry * entry, 0);
-  }
-
-  addGradient(): void {
-    apply(this.weights, this.moments.values).forEach((entry, m) => (this.moments.gradient[m] += 2 * entry));
-  }
-
-  hessian(objectiveFactor: number): void {
-    for (let m = 0; m < this.moments.size; m++) {
-      for (let n = 0; n <= m; n++) this.curvature[triangle(m) + n] = 2 * objectiveFactor * this.weights.get(m, n);
-    }
-  }
-
-  private impliedMoments(): Float64Array {
-    const { dense } = this.program.workspace;
-    const rowTimes = (block: Float64Array, m: number, { values, size }: Variables): number =>
-      dense.dot(addressOf(block, m * size), values.byteOffset, size);
-    return this.moments.values.map(
-      (_, m) => -rowTimes(this.byOutcome, m, this.outcome) - rowTimes(this.byCoefficients, m, this.coefficients),
+  coefficientsWhere(test: (group: Variables, index: number) => boolean): Coefficient[] {
+    return this.equations.flatMap((equation) =>
+      [...equation.coefficients.values.keys()].filter((index) => test(equation.coefficients, index)).map((index) => ({ equation, index })),
     );
   }
 
-  private fillConstantBlocks(): void {
-    const { workspace } = this.program;
-    const { basis, within } = this.equation;
-    const rows = this.outcome.size;
-    workspace.temporarily((arena) => {
-      const column = arena.floats(rows);
-      basis.forEach((instrument, m) => {
-        column.set(instrument);
-        workspace.dense.addMultiple(addressOf(this.byOutcome, m * rows), -1, column.byteOffset, rows);
-      });
-      within.forEach((regressor, k) => {
-        column.set(regressor);
-        for (let m = 0; m < basis.length; m++) {
-          this.byCoefficients[m * within.length + k] = -workspace.dense.dot(
-            addressOf(this.byOutcome, m * rows),
-            column.byteOffset,
-            rows,
-          );
-        }
-      });
-    });
+  /** Moves these coefficients to their best values by linear GMM, and the linear equations' moments with them. */
+  fit(coefficients: readonly Coefficient[], projector = this.projectorFor(coefficients)): void {
+    const changes = apply(projector, this.moments());
+    coefficients.forEach(({ equation, index }, k) => (equation.coefficients.values[index] += changes[k]));
+    for (const equation of this.equations) equation.refresh();
   }
 
-  /** (A′WA)⁻¹A′W, where A holds the concentrated columns of Q′X. */
-  private projectorUnder(root: Matrix): Matrix {
-    const { concentrated, moments, coefficients } = this;
-    const a = new Matrix(moments.size, concentrated.length);
-    for (let m = 0; m < moments.size; m++) {
-      concentrated.forEach((k, index) => a.set(m, index, this.byCoefficients[m * coefficients.size + k]));
+  restore(): void {
+    this.fit(this.concentrated, this.projector);
+  }
+
+  evaluate(): number {
+    return apply(this.weightRoot, this.moments()).reduce((sum, entry) => sum + entry * entry, 0);
+  }
+
+  addGradient(): void {
+    const product = apply(this.weights, this.moments());
+    let next = 0;
+    for (const { moments } of this.groups) for (let m = 0; m < moments.size; m++) moments.gradient[m] += 2 * product[next++];
+  }
+
+  hessian(objectiveFactor: number): void {
+    for (const { values, top, left, rows, columns } of this.blocks) {
+      for (let m = 0; m < rows; m++) {
+        const [first, count] = top === left ? [triangle(m), m + 1] : [m * columns, columns];
+        for (let n = 0; n < count; n++) values[first + n] = 2 * objectiveFactor * this.weights.get(top + m, left + n);
+      }
     }
-    const projector = leastSquares(root.mmul(a), root);
+  }
+
+  /** (A′WA)⁻¹A′W, where A holds these coefficients' columns of Q′X. */
+  private projectorFor(coefficients: readonly Coefficient[]): Matrix {
+    const a = new Matrix(this.size, coefficients.length);
+    coefficients.forEach(({ equation, index }, k) => {
+      const top = this.equations.slice(0, this.equations.indexOf(equation)).reduce((sum, { moments }) => sum + moments.size, 0);
+      for (let m = 0; m < equation.moments.size; m++) a.set(top + m, k, equation.byCoefficients[m * equation.coefficients.size + index]);
+    });
+    const projector = leastSquares(this.weightRoot.mmul(a), this.weightRoot);
     if (projector) return projector;
     throw new InputError(
       'The instruments do not identify the linear coefficients: they predict some combination of the endogenous ' +

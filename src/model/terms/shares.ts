@@ -1,34 +1,46 @@
 import { ComputationError } from '../../base/errors.js';
+import { triangle } from '../../base/packed.js';
 import type { InnerLoop, MarketKernels } from '../../derivatives/market-kernels.js';
 import type { Problem } from '../problem.js';
 import type { Effort } from '../program/effort.js';
+import type { ParameterCurvature } from '../program/parameter-curvature.js';
 import { type Constraints, slice, type Variables } from '../program/parts.js';
 import type { Program } from '../program/program.js';
+import type { DemandVariables } from './variables.js';
 
 /** Sets the kernels' δ so that the shares are those observed, or throws. */
 function invertShares(kernels: MarketKernels, problem: Problem, effort: Effort, innerLoop?: InnerLoop): void {
   const { failure, evaluations } = kernels.invert(innerLoop);
   effort.innerEvaluations += evaluations;
   if (!failure) return;
+  const { id, agents } = problem.markets[failure.market];
+  const remedy = agents.weights.some((weight) => weight < 0)
+    ? 'a rule without negative weights, which can predict negative shares'
+    : 'more draws';
   throw new ComputationError(
-    `The shares of market ${problem.markets[failure.market].id} could not be inverted: the largest log-share residual ` +
-      `is ${failure.residual.toExponential(2)}. Try starting values of sigma and pi nearer zero, or more draws.`,
+    `The shares of market ${id} could not be inverted: the largest log-share residual is ` +
+      `${failure.residual.toExponential(2)}. Try starting values of sigma and pi nearer zero, or ${remedy}.`,
   );
+}
+
+interface ShareParts extends DemandVariables {
+  readonly kernels: MarketKernels;
+  readonly curvature: ParameterCurvature;
+  readonly innerLoop?: InnerLoop;
 }
 
 /** log s(δ, θ) = log S. The values of `theta` and `delta` must be the kernels' own arrays. */
 export function addShareEquations(
   program: Program,
   problem: Problem,
-  { kernels, theta, delta, innerLoop }: { kernels: MarketKernels; theta: Variables; delta: Variables; innerLoop?: InnerLoop },
+  { kernels, theta, delta, curvature, innerLoop }: ShareParts,
 ): Constraints {
   const shares = program.addConstraints('shares', delta, {
     values: kernels.residuals,
     multipliers: kernels.multipliers,
   });
   const tastes = slice(theta);
-  // The program's first Hessian block: convexification adds to it.
-  const thetaTheta = program.addHessian('lower', tastes, tastes);
+  const thetaTheta = program.workspace.arena.floats(triangle(theta.size));
   problem.markets.forEach(({ first, size }, market) => {
     const blocks = kernels.blocks[market];
     const rows = slice(shares, first, size);
@@ -52,6 +64,7 @@ export function addShareEquations(
       for (const blocks of kernels.blocks) {
         program.workspace.dense.addMultiple(thetaTheta.byteOffset, 1, blocks.thetaTheta.byteOffset, thetaTheta.length);
       }
+      curvature.addPacked(thetaTheta);
     },
   });
   return shares;

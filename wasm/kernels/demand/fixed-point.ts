@@ -39,7 +39,7 @@ export function contraction(equations: ShareEquations, delta: usize, budget: i32
   const watch = Watch.create();
   let converged = false;
   for (const last = equations.evaluations + budget; equations.evaluations < last;) {
-    equations.residuals(residuals, delta);
+    equations.contractionResiduals(residuals, delta);
     const error = largestMagnitude(residuals, size);
     converged = watch.converged(error, delta, size);
     if (converged || !isFinite(error)) break;
@@ -59,14 +59,14 @@ export function squarem(equations: ShareEquations, delta: usize, budget: i32): b
   let longest = 1.0;
   const watch = Watch.create();
   let converged = false;
-  equations.residuals(first, delta);
+  equations.contractionResiduals(first, delta);
   for (const last = equations.evaluations + budget; equations.evaluations < last;) {
     const error = largestMagnitude(first, size);
     converged = watch.converged(error, delta, size);
     if (converged || !isFinite(error)) break;
     copy(plain, delta, size);
     addMultiple(plain, -1, first, size);
-    equations.residuals(change, plain);
+    equations.contractionResiduals(change, plain);
     addMultiple(plain, -1, change, size);
     addMultiple(change, -1, first, size);
 
@@ -76,13 +76,13 @@ export function squarem(equations: ShareEquations, delta: usize, budget: i32): b
     for (let j = 0; j < size; j++) {
       set(delta, j, get(delta, j) - 2 * length * get(first, j) - length * length * get(change, j));
     }
-    equations.residuals(first, delta);
+    equations.contractionResiduals(first, delta);
     addMultiple(delta, -1, first, size);
-    equations.residuals(first, delta);
+    equations.contractionResiduals(first, delta);
     // An extrapolation that made things much worse gives way to the two plain steps, which cannot.
     if (!(largestMagnitude(first, size) <= 10 * error)) {
       copy(delta, plain, size);
-      equations.residuals(first, delta);
+      equations.contractionResiduals(first, delta);
       longest = max(1, length / 4);
     }
   }

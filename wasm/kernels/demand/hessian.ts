@@ -22,7 +22,7 @@ import { meanCharacteristics } from './jacobian';
 import { reciprocalShare } from './probabilities';
 import { Demand, Market } from './records';
 
-function packed(i: i32, j: i32): i32 {
+export function packed(i: i32, j: i32): i32 {
   return i >= j ? ((i * (i + 1)) >> 1) + j : ((j * (j + 1)) >> 1) + i;
 }
 
@@ -114,10 +114,10 @@ function sumOverDraws(joint: usize, mixed: usize, demand: Demand, market: Market
 }
 
 /** Subtracts Σ_j λ_j ∇log s_j ∇log s_j′ from the three blocks. */
-function subtractOuterProducts(demand: Demand, market: Market, lambda: usize): void {
+export function subtractOuterProducts(demand: Demand, market: Market, lambda: usize): void {
   const position = mark();
   const products = market.products;
-  const tastes = demand.tasteCount;
+  const tastes = demand.thetaCount;
   const band = 12;
   const scaled = take(products * max(band, tastes));
   const sums = take(max(band * products, tastes * tastes));

@@ -36,7 +36,7 @@ export function newton(equations: ShareEquations, delta: usize, budget: i32): bo
   const steps = take((REMEMBERED_STEPS + 1) * size);
   const last = equations.evaluations + budget;
   const cost = jacobianCost(equations);
-  const patience = cost > 10 ? equations.evaluations + cost : 0;
+  const patience = cost > 10 && !equations.nested() ? equations.evaluations + cost : 0;
   let remembered = 0;
   let factored = false;
   let evaluatedHere = true;

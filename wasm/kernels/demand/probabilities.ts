@@ -1,19 +1,10 @@
 import { madd, total } from '../dense/counts';
 import { exponentiate } from '../dense/exp';
-import { multiply } from '../dense/multiply';
-import { divide, fill, row, takeTile, TILE_DRAWS } from '../dense/tile';
-import { addMultiple } from '../dense/vector';
-import { at, clear, get, mark, rewind, set } from '../memory';
+import { divide, fill, row, takeTile, TILE_DRAWS, times } from '../dense/tile';
+import { addMultiple, dot, setMultiple } from '../dense/vector';
+import { at, clear, copy, get, getInt, mark, rewind, set, takeZeros } from '../memory';
 import { Demand, Market } from './records';
-
-/** Each draw's coefficient on each random term: Σν + Πd. */
-function coefficients(out: usize, demand: Demand, market: Market, first: i32): void {
-  const width = market.width(first);
-  for (let k = 0; k < demand.termCount; k++) fill(row(out, k), 0, width);
-  for (let p = 0; p < demand.tasteCount; p++) {
-    addMultiple(row(out, demand.term(p)), get(demand.theta, p), demand.trait(market, p, first), width);
-  }
-}
+import { coefficients, tasteUtilities } from './utilities';
 
 /** utilities += delta, and largest = max(largest, utilities). */
 function addMeanUtility(utilities: usize, delta: f64, largest: usize, width: i32): void {
@@ -29,7 +20,7 @@ function addMeanUtility(utilities: usize, delta: f64, largest: usize, width: i32
 }
 
 /** values ∘= factors; returns their weighted sum. */
-export function scaleAndAverage(values: usize, factors: usize, weights: usize, width: i32): f64 {
+function scaleAndAverage(values: usize, factors: usize, weights: usize, width: i32): f64 {
   let lowSum = f64x2.splat(0);
   let highSum = lowSum;
   for (let i: usize = 0, end = (<usize>width) << 3; i < end; i += 32) {
@@ -44,32 +35,89 @@ export function scaleAndAverage(values: usize, factors: usize, weights: usize, w
 }
 
 /**
- * Fills `tiles` with each draw's choice probabilities, and `shares` with their weighted sums. The outside good comes
- * after the products in both. Each draw's largest utility is subtracted first, so that nothing overflows.
+ * Turns μ in the tile's first `count` rows into logit probabilities at utilities μ + δ, with the outside good in the
+ * next row, and adds their weighted sums to `shares`. Each draw's largest utility is subtracted, so nothing overflows.
  */
-export function probabilities(tiles: usize, shares: usize, demand: Demand, market: Market, delta: usize): void {
+function logit(tile: usize, count: i32, delta: usize, shares: usize, weights: usize, width: i32): void {
   const position = mark();
-  const products = market.products;
-  const terms = demand.termCount;
-  const tastes = takeTile(terms);
   const largest = takeTile(1);
   const sums = takeTile(1);
-  clear(shares, products + 1);
-  for (let first = 0; first < market.draws; first += TILE_DRAWS) {
-    const tile = market.tile(tiles, first);
-    const width = market.width(first);
-    coefficients(tastes, demand, market, first);
-    multiply(tile, TILE_DRAWS, demand.x(market), terms, 1, tastes, TILE_DRAWS, products, width, terms);
-    fill(row(tile, products), 0, width);
-    fill(largest, 0, width);
-    fill(sums, 0, width);
-    for (let j = 0; j < products; j++) addMeanUtility(row(tile, j), get(delta, j), largest, width);
-    for (let j = 0; j <= products; j++) exponentiate(row(tile, j), row(tile, j), largest, sums, width);
-    fill(largest, 1, width);
-    divide(sums, largest, sums, width);
-    for (let j = 0; j <= products; j++) {
-      set(shares, j, get(shares, j) + scaleAndAverage(row(tile, j), sums, at(market.weights, first), width));
+  fill(row(tile, count), 0, width);
+  fill(largest, 0, width);
+  fill(sums, 0, width);
+  for (let j = 0; j < count; j++) addMeanUtility(row(tile, j), get(delta, j), largest, width);
+  for (let j = 0; j <= count; j++) exponentiate(row(tile, j), row(tile, j), largest, sums, width);
+  fill(largest, 1, width);
+  divide(sums, largest, sums, width);
+  for (let j = 0; j <= count; j++) set(shares, j, get(shares, j) + scaleAndAverage(row(tile, j), sums, weights, width));
+  rewind(position);
+}
+
+/** As `logit` for nests. Also gives the probabilities within each nest and, unless the two tiles are one, their logs. */
+function nestedLogit(
+  tile: usize, within: usize, logWithin: usize, demand: Demand, market: Market, delta: usize, shares: usize, weights: usize, width: i32,
+): void {
+  const position = mark();
+  const nests = demand.nestCount;
+  const products = market.products;
+  const largest = takeTile(nests);
+  const logSums = takeTile(nests);
+  const values = takeTile(nests + 1);
+  for (let h = 0; h < nests; h++) {
+    // Finite, so that a nest with no product here has a value of all but −∞, and no NaN.
+    fill(row(largest, h), -1e300, width);
+    fill(row(logSums, h), 1e-300, width);
+  }
+  for (let j = 0; j < products; j++) {
+    const sharpness = demand.sharpness(market, j);
+    setMultiple(row(tile, j), sharpness, row(tile, j), width);
+    addMeanUtility(row(tile, j), sharpness * get(delta, j), row(largest, demand.nest(market, j)), width);
+  }
+  for (let j = 0; j < products; j++) {
+    const h = demand.nest(market, j);
+    exponentiate(row(within, j), row(tile, j), row(largest, h), row(logSums, h), width);
+  }
+  for (let j = 0; j < products; j++) divide(row(within, j), row(within, j), row(logSums, demand.nest(market, j)), width);
+  for (let h = 0; h < nests; h++) {
+    for (let i = 0; i < width; i++) set(row(logSums, h), i, Math.log(get(row(logSums, h), i)) + get(row(largest, h), i));
+    setMultiple(row(values, h), 1 - get(demand.theta, getInt(demand.rhoOfNest, h)), row(logSums, h), width);
+  }
+  const nestShares = takeZeros(nests + 1);
+  logit(values, nests, takeZeros(nests), nestShares, weights, width);
+  for (let j = 0; j < products; j++) {
+    const h = demand.nest(market, j);
+    if (logWithin !== within) {
+      copy(row(logWithin, j), row(tile, j), width);
+      addMultiple(row(logWithin, j), -1, row(logSums, h), width);
     }
+    times(row(tile, j), row(within, j), row(values, h), width);
+    set(shares, j, get(shares, j) + dot(row(tile, j), weights, width));
+  }
+  copy(row(tile, products), row(values, nests), width);
+  set(shares, products, get(shares, products) + get(nestShares, nests));
+  rewind(position);
+}
+
+/** The choice probabilities of `width` draws with coefficients `tastes`. Adds to `shares`. See `nestedLogit`. */
+export function tileProbabilities(
+  tile: usize, within: usize, logWithin: usize, shares: usize, tastes: usize, demand: Demand, market: Market, delta: usize, first: i32, width: i32,
+): void {
+  const weights = at(market.weights, first);
+  tasteUtilities(tile, demand.x(market), tastes, demand, market, first, width);
+  if (demand.nestCount === 0) logit(tile, market.products, delta, shares, weights, width);
+  else nestedLogit(tile, within, logWithin, demand, market, delta, shares, weights, width);
+}
+
+/** Fills `tiles` with each draw's choice probabilities, and `shares` with their weighted sums. The outside good is last. */
+export function probabilities(tiles: usize, shares: usize, demand: Demand, market: Market, delta: usize): void {
+  const position = mark();
+  const tastes = takeTile(demand.termCount);
+  const within = takeTile(demand.nestCount > 0 ? market.products : 0);
+  clear(shares, market.products + 1);
+  for (let first = 0; first < market.draws; first += TILE_DRAWS) {
+    const width = market.width(first);
+    coefficients(tastes, demand, market, first, width);
+    tileProbabilities(market.tile(tiles, first), within, within, shares, tastes, demand, market, delta, first, width);
   }
   rewind(position);
 }

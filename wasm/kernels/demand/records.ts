@@ -1,15 +1,25 @@
 // The records that src/derivatives/market-kernels.ts writes, field for field.
 import { TILE_DRAWS } from '../dense/tile';
-import { at, getInt } from '../memory';
+import { at, get, getInt } from '../memory';
 
 @unmanaged
 export class Demand {
   markets: usize;
   termCount: i32;
+  /** θ holds the tastes and then the ρs. */
   tasteCount: i32;
-  /** For each taste parameter, its random term and its trait. */
+  thetaCount: i32;
+  nestCount: i32;
+  /** Nonzero with nests, transformed coefficients or traits that vary by product. */
+  general: i32;
+  /** For each taste parameter, its random term and its trait; −1 − n stands for pair trait n. */
   terms: usize;
   traits: usize;
+  /** For each term. */
+  transforms: usize;
+  /** Each row's nest, and each nest's position in θ. */
+  nests: usize;
+  rhoOfNest: usize;
   /** Rows × terms. */
   characteristics: usize;
   observed: usize;
@@ -35,6 +45,24 @@ export class Demand {
     return at(this.characteristics, market.firstRow * this.termCount);
   }
 
+  variesByProduct(taste: i32): bool {
+    return getInt(this.traits, taste) < 0;
+  }
+
+  /** As `trait`, for one that varies by product. */
+  pairTrait(market: Market, taste: i32, product: i32, first: i32): usize {
+    return at(market.pairTraits, ((-1 - getInt(this.traits, taste)) * market.products + product) * market.draws + first);
+  }
+
+  nest(market: Market, product: i32): i32 {
+    return getInt(this.nests, market.firstRow + product);
+  }
+
+  /** 1/(1 − ρ) for a product's nest, and 1 without nests. */
+  sharpness(market: Market, product: i32): f64 {
+    return this.nestCount === 0 ? 1 : 1 / (1 - get(this.theta, getInt(this.rhoOfNest, this.nest(market, product))));
+  }
+
   /** The draws, from `first` on, of what a taste parameter multiplies. */
   trait(market: Market, taste: i32, first: i32): usize {
     return at(market.traits, getInt(this.traits, taste) * market.draws + first);
@@ -49,6 +77,8 @@ export class Market {
   draws: i32;
   weights: usize;
   traits: usize;
+  /** Traits × products × draws. */
+  pairTraits: usize;
   /** ∂log s/∂δ and ∂log s/∂θ. */
   byDelta: usize;
   byTheta: usize;

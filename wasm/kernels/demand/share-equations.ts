@@ -1,8 +1,9 @@
 // One market's share equations in δ alone. Probabilities computed at an anchor δ⁰ serve nearby points without a new
-// exponential for each draw: P_j(δ) ∝ P_j(δ⁰)·exp(δ_j − δ⁰_j).
+// exponential for each draw: P_j(δ) ∝ P_j(δ⁰)·exp(δ_j − δ⁰_j). Not so with nests.
 import { factorLu, solveLu } from '../dense/lu';
 import { addProducts, divide, fill, row, sumRows, takeTile, TILE_DRAWS, times } from '../dense/tile';
 import { addMultiple, setMultiple } from '../dense/vector';
+import { generalJacobian } from '../general/shares';
 import { at, clear, copy, get, mark, rewind, set, take } from '../memory';
 import { deltaJacobian } from './jacobian';
 import { probabilities } from './probabilities';
@@ -59,6 +60,17 @@ export class ShareEquations {
     return Math.log(get(this.shares, this.size) / get(this.observed, this.size));
   }
 
+  nested(): bool {
+    return this.demand.nestCount > 0;
+  }
+
+  /** out = (1 − ρ)(log s − log S): minus the contraction's step. */
+  contractionResiduals(out: usize, delta: usize): void {
+    this.residuals(out, delta);
+    if (!this.nested()) return;
+    for (let j = 0; j < this.size; j++) set(out, j, get(out, j) / this.demand.sharpness(this.market, j));
+  }
+
   /** out = log(s_j/s_0) − log(S_j/S_0), which plain logit would make linear in δ. */
   oddsResiduals(out: usize, delta: usize): void {
     const outside = this.residuals(out, delta);
@@ -69,8 +81,11 @@ export class ShareEquations {
   factorJacobian(delta: usize): void {
     const position = mark();
     const size = this.size;
-    this.moveAnchor(delta);
-    deltaJacobian(this.factors, this.market, this.tiles, this.shares);
+    if (this.nested()) generalJacobian(this.factors, 0, this.demand, this.market, delta, this.shares);
+    else {
+      this.moveAnchor(delta);
+      deltaJacobian(this.factors, this.market, this.tiles, this.shares);
+    }
     // ∂s_0 = −Σ_j ∂s_j
     const outside = take(size);
     clear(outside, size);
@@ -85,7 +100,7 @@ export class ShareEquations {
   }
 
   private withinReach(delta: usize): bool {
-    if (!this.anchored) return false;
+    if (!this.anchored || this.nested()) return false;
     for (let j = 0; j < this.size; j++) {
       const distance = get(delta, j) - get(this.anchor, j);
       if (!(abs(distance) <= REACH)) return false;
