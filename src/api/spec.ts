@@ -14,12 +14,31 @@ export interface Spec extends EstimationSpec {
 }
 
 export function settingsOf(spec: Spec): Settings {
-  const { steps = DEFAULT_STEPS, method = 'mpec', formulation = 'compact', innerLoop = 'newton', starts = 1, seed = 0 } = spec;
+  const {
+    steps = DEFAULT_STEPS,
+    method = 'mpec',
+    formulation = 'compact',
+    innerLoop = 'newton',
+    starts = 1,
+    seed = 0,
+  } = spec;
   if (method === 'nfp' && formulation === 'lifted') {
     throw new InputError('The lifted formulation is a form of the MPEC. Use method "mpec", or formulation "compact".');
   }
   const { ipopt, ...common } = spec.solverOptions ?? {};
   const solverOptions = { ...common, ipoptOptions: ipopt, log: spec.onLog };
-  const { solver, threads, onIteration } = spec;
-  return { steps, method, formulation, innerLoop, starts, seed, solver, threads, solverOptions, onIteration };
+  const { solver, threads, onIteration, updateWeightsAtStart } = spec;
+  return {
+    steps,
+    updateWeightsAtStart,
+    method,
+    formulation,
+    innerLoop,
+    starts,
+    seed,
+    solver,
+    threads,
+    solverOptions,
+    onIteration,
+  };
 }

@@ -35,7 +35,11 @@ export function thetaSize({ tastes, nests }: DemandData): number {
 
 /** Whether μ is a sum of x_jk·θ_p·a_i with plain logit errors, which the fastest kernels need. */
 export function isPlainMixedLogit({ random, tastes, nests }: DemandData): boolean {
-  return !nests && !tastes.some((taste) => taste.byProduct) && (random.distributions ?? []).every((name) => name === 'normal');
+  return (
+    !nests &&
+    !tastes.some((taste) => taste.byProduct) &&
+    (random.distributions ?? []).every((name) => name === 'normal')
+  );
 }
 
 /** One market's derivatives. Matrices go by rows, and triangles are lower and packed. */

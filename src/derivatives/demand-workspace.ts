@@ -20,7 +20,10 @@ function scratchDoubles(data: DemandData): number {
   let largest = 0;
   for (const { size, agents } of data.markets) {
     const probabilities = (size + 1) * (agents.weights.length + TILE_DRAWS + 4);
-    largest = Math.max(largest, probabilities + (size + extraRows) * (SQUARES * (size + extraRows) + TILES * TILE_DRAWS));
+    largest = Math.max(
+      largest,
+      probabilities + (size + extraRows) * (SQUARES * (size + extraRows) + TILES * TILE_DRAWS),
+    );
   }
   return largest;
 }

@@ -2,7 +2,14 @@ import { triangle } from '../base/packed.js';
 import type { Arena } from '../runtime/arena.js';
 import type { Address } from '../runtime/kernels.js';
 import { addressOf, type Workspace } from '../runtime/workspace.js';
-import { type Agents, type DemandData, DISTRIBUTIONS, isPlainMixedLogit, type MarketBlocks, thetaSize } from './demand-data.js';
+import {
+  type Agents,
+  type DemandData,
+  DISTRIBUTIONS,
+  isPlainMixedLogit,
+  type MarketBlocks,
+  thetaSize,
+} from './demand-data.js';
 import { TILE_DRAWS } from './demand-workspace.js';
 
 const TASKS = { shares: 4, jacobian: 1, hessian: 2, all: 7 } as const;

@@ -50,9 +50,18 @@ export class PricingKernels {
     // `PricingMarket` and `Pricing` in wasm/kernels/general/pricing.ts.
     const markets = ownership.flatMap(({ firms, profitWeights }, market) => {
       const { byMargin, byDelta, byTheta } = this.blocks[market];
-      const count = profitWeights ? Math.sqrt(profitWeights.length) : firms.reduce((most, firm) => Math.max(most, firm + 1), 0);
+      const count = profitWeights
+        ? Math.sqrt(profitWeights.length)
+        : firms.reduce((most, firm) => Math.max(most, firm + 1), 0);
       const weights = profitWeights ? addressOf(arena.floatsFrom(profitWeights), 0) : 0;
-      return [count, arena.intsFrom(firms).byteOffset, weights, byMargin.byteOffset, byDelta.byteOffset, byTheta.byteOffset];
+      return [
+        count,
+        arena.intsFrom(firms).byteOffset,
+        weights,
+        byMargin.byteOffset,
+        byDelta.byteOffset,
+        byTheta.byteOffset,
+      ];
     });
     const arrays = [demand.record, arena.intsFrom(markets), this.randomSlopes, ...byRow];
     this.record = arena.intsFrom([...arrays.map((array) => array.byteOffset), 0]);

@@ -41,7 +41,9 @@ export function nameMismatch({ variables, constraints }: Program, mismatch: Mism
 /** Compares the MPEC's derivatives with finite differences near the starting values. */
 export function checkProblem(problem: Problem, options: { formulation?: Formulation; threads?: number }): ModelCheck {
   return inspectProgram(problem, options, ({ program, nlp }) => {
-    const { ok, checked, mismatches } = compareDerivatives(program.exactHessian ? nlp : { ...nlp, hessianPattern: undefined, hessian: undefined });
+    const { ok, checked, mismatches } = compareDerivatives(
+      program.exactHessian ? nlp : { ...nlp, hessianPattern: undefined, hessian: undefined },
+    );
     return {
       ok,
       formulation: options.formulation ?? 'compact',

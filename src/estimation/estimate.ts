@@ -21,7 +21,9 @@ function precision(
       failure ?? 'There are no standard errors: the moments do not identify every parameter at these values.',
     );
   const covariance = found ?? new Matrix(names.length, names.length).fill(NaN);
-  const order = ['beta', 'sigma', 'pi', 'rho', 'gamma'].flatMap((kind) => [...names.keys()].filter((i) => names[i].kind === kind));
+  const order = ['beta', 'sigma', 'pi', 'rho', 'gamma'].flatMap((kind) =>
+    [...names.keys()].filter((i) => names[i].kind === kind),
+  );
   return {
     standardErrors: labelled(names, covariance.diag().map(Math.sqrt)),
     covariance: {
@@ -65,11 +67,23 @@ function describe(searcher: Searcher, settings: Settings, steps: StepOutcome[]):
     ...labelled(names, outcome.parameters),
     ...precision(searcher, outcome.failure, warnings),
     standardErrorType: problem.standardErrors ?? 'robust',
-    gradient: labelled(profile.searched.map((i) => names[i]), outcome.gradient),
+    gradient: labelled(
+      profile.searched.map((i) => names[i]),
+      outcome.gradient,
+    ),
     checks: { ...outcome.checks, parametersOnBounds: outcome.onBounds.map((i) => qualified(names[i])) },
-    steps: searches.map(({ outcome: { status, objective, iterations, parameters } }) => ({ status, objective, iterations, ...labelled(names, parameters) })),
+    steps: searches.map(({ outcome: { status, objective, iterations, parameters } }) => ({
+      status,
+      objective,
+      iterations,
+      ...labelled(names, parameters),
+    })),
     starts: model.theta.size > 0 && settings.steps > 0 ? settings.starts : 1,
-    optima: optima.map(({ outcome: { objective, parameters }, starts }) => ({ objective, count: starts, ...labelled(names, parameters) })),
+    optima: optima.map(({ outcome: { objective, parameters }, starts }) => ({
+      objective,
+      count: starts,
+      ...labelled(names, parameters),
+    })),
     trace: searches.flatMap(({ trace }, index) => trace.map((iteration) => ({ step: index + 1, ...iteration }))),
     warnings,
     method: settings.method,

@@ -33,7 +33,11 @@ interface Shared {
   readonly candidates: readonly Candidate[];
 }
 
-function runner(searcher: Searcher, candidates: readonly Candidate[], report?: (index: number, iteration: Iteration) => boolean): TaskRunner<StartResult> {
+function runner(
+  searcher: Searcher,
+  candidates: readonly Candidate[],
+  report?: (index: number, iteration: Iteration) => boolean,
+): TaskRunner<StartResult> {
   return (index, stopped) => {
     const trace: Iteration[] = [];
     const outcome = searcher.searchFrom(candidates[index].start, (iteration) => {
@@ -45,7 +49,12 @@ function runner(searcher: Searcher, candidates: readonly Candidate[], report?: (
 }
 
 /** A worker's side. Its searcher ends with the thread. */
-export async function createRunner({ problem, settings, weightRoot, candidates }: Shared): Promise<TaskRunner<StartResult>> {
+export async function createRunner({
+  problem,
+  settings,
+  weightRoot,
+  candidates,
+}: Shared): Promise<TaskRunner<StartResult>> {
   const searcher = await Searcher.open(problem, settings);
   searcher.setWeightRoot(weightRoot);
   return runner(searcher, candidates);
@@ -97,7 +106,9 @@ export function distinctOptima(results: readonly Reached[], scales: Float64Array
   for (const result of results.filter(({ outcome }) => outcome.status === 'optimal')) {
     const { parameters } = result.outcome;
     const same = optima.findIndex(({ outcome }) =>
-      outcome.parameters.every((value, i) => Math.abs(value - parameters[i]) <= SAME_POINT * Math.max(scales[i], Math.abs(value))),
+      outcome.parameters.every(
+        (value, i) => Math.abs(value - parameters[i]) <= SAME_POINT * Math.max(scales[i], Math.abs(value)),
+      ),
     );
     if (same < 0) optima.push(result);
     else optima[same] = { ...optima[same], starts: optima[same].starts + result.starts };

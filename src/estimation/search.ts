@@ -36,20 +36,39 @@ function freeValues({ reduction }: Profile): Float64Array {
   return gather(reduction.free, (group) => group.values);
 }
 
-type Findings = Pick<Verdict, 'objective' | 'gradient' | 'reducedGradient' | 'onBounds'> & { readonly positiveDefinite: boolean | null };
+type Findings = Pick<Verdict, 'objective' | 'gradient' | 'reducedGradient' | 'onBounds'> & {
+  readonly positiveDefinite: boolean | null;
+};
 
 function outcome(profile: Profile, verdict: Findings, status: Status, iterations: number): SearchOutcome {
   const { objective, gradient, reducedGradient, positiveDefinite } = verdict;
   const checks = { shareResidual: shareResidual(profile), reducedGradient, hessianPositiveDefinite: positiveDefinite };
   const verified = status !== 'optimal' || checks.shareResidual <= SHARE_TOLERANCE;
-  return { status: verified ? status : 'unverified', objective, iterations, parameters: freeValues(profile), gradient, checks, onBounds: verdict.onBounds };
+  return {
+    status: verified ? status : 'unverified',
+    objective,
+    iterations,
+    parameters: freeValues(profile),
+    gradient,
+    checks,
+    onBounds: verdict.onBounds,
+  };
 }
 
 /** The outcome at a point that could not be made feasible. */
 export function unsolved(profile: Profile, status: Status, iterations: number, failure: string): SearchOutcome {
   const checks = { shareResidual: shareResidual(profile), reducedGradient: NaN, hessianPositiveDefinite: false };
   const gradient = new Float64Array(profile.size).fill(NaN);
-  return { status, objective: NaN, iterations, parameters: freeValues(profile), gradient, checks, onBounds: [], failure };
+  return {
+    status,
+    objective: NaN,
+    iterations,
+    parameters: freeValues(profile),
+    gradient,
+    checks,
+    onBounds: [],
+    failure,
+  };
 }
 
 /** What to report if the checks do not pass. */
@@ -62,7 +81,8 @@ function leaveSaddle(profile: Profile, { descent, objective }: Verdict): boolean
   if (!descent) return false;
   const saddle = profile.parameters();
   for (const length of [0.5, -0.5, 0.05, -0.05, 0.005, -0.005]) {
-    if (profile.moveTo(stepWithinBounds(profile, saddle, descent, length)) < objective - 1e-12 * Math.abs(objective)) return true;
+    if (profile.moveTo(stepWithinBounds(profile, saddle, descent, length)) < objective - 1e-12 * Math.abs(objective))
+      return true;
   }
   profile.moveTo(saddle);
   return false;
@@ -85,14 +105,16 @@ export function search(profile: Profile, minimise: (spent: number) => Solution, 
     const solution = minimise(iterations);
     iterations += solution.iterations;
     const otherwise = unconfirmed(solution.status);
-    const finished = (otherwise === 'unverified' || otherwise === 'stalled') && shareResidual(profile) <= SOLVER_FEASIBILITY;
+    const finished =
+      (otherwise === 'unverified' || otherwise === 'stalled') && shareResidual(profile) <= SOLVER_FEASIBILITY;
     try {
       profile.moveTo(profile.parameters());
       if (finished) normalise();
       const verdict = finished ? polishAndJudge(profile) : judge(profile);
       if (!finished || !verdict.stationary) return outcome(profile, verdict, otherwise, iterations);
       if (!verdict.descent) return outcome(profile, verdict, 'optimal', iterations);
-      if (escapes === SADDLE_ESCAPES || !leaveSaddle(profile, verdict)) return outcome(profile, verdict, 'not-a-minimum', iterations);
+      if (escapes === SADDLE_ESCAPES || !leaveSaddle(profile, verdict))
+        return outcome(profile, verdict, 'not-a-minimum', iterations);
     } catch (error) {
       if (error instanceof ComputationError) return unsolved(profile, otherwise, iterations, error.message);
       throw error;

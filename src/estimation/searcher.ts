@@ -24,7 +24,8 @@ export class Searcher {
   ) {
     this.session = openSession(problem, settings);
     const { profile, convexifier, mpec } = this.session;
-    this.minimise = settings.method === 'nfp' ? nfpMinimiser(profile, convexifier, solver.run) : mpecMinimiser(mpec, solver.run);
+    this.minimise =
+      settings.method === 'nfp' ? nfpMinimiser(profile, convexifier, solver.run) : mpecMinimiser(mpec, solver.run);
   }
 
   static async open(problem: Problem, settings: Settings): Promise<Searcher> {
@@ -47,12 +48,22 @@ export class Searcher {
     const { solverOptions } = this.settings;
     const { analysisCache } = this;
     const limit = solverOptions.maxIterations ?? DEFAULT_MAX_ITERATIONS;
-    return search(profile, (spent) => {
-      const report = (iteration: Iteration): unknown => onIteration({ ...iteration, iteration: spent + iteration.iteration });
-      const solution = this.minimise({ ...solverOptions, analysisCache, maxIterations: limit - spent, onIteration: report });
-      profile.program.effort.factorisationSeconds += solution.factorisationSeconds;
-      return solution;
-    }, () => preferPositiveDiagonal(this.problem, this.session.model));
+    return search(
+      profile,
+      (spent) => {
+        const report = (iteration: Iteration): unknown =>
+          onIteration({ ...iteration, iteration: spent + iteration.iteration });
+        const solution = this.minimise({
+          ...solverOptions,
+          analysisCache,
+          maxIterations: limit - spent,
+          onIteration: report,
+        });
+        profile.program.effort.factorisationSeconds += solution.factorisationSeconds;
+        return solution;
+      },
+      () => preferPositiveDiagonal(this.problem, this.session.model),
+    );
   }
 
   /** One of many starts: a start whose shares cannot be inverted is an outcome like any other. */

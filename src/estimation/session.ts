@@ -1,7 +1,7 @@
 import { Matrix } from 'ml-matrix';
 import { demandWorkspace } from '../derivatives/demand-workspace.js';
-import { compactProgram, type GmmProgram } from '../model/compact.js';
 import { compactProgram, type CompactProgram } from '../model/compact.js';
+import { checkFits } from '../model/fits.js';
 import { thetaMetric } from '../model/geometry.js';
 import { Lifting } from '../model/lifted.js';
 import type { Problem } from '../model/problem.js';
@@ -40,7 +40,9 @@ export function openSession(problem: Problem, options: Partial<Settings>): Sessi
     const model = compactProgram(workspace, problem, options.innerLoop);
     const profile = new Profile(model.reduction, options.method === 'nfp' && options.innerLoop === 'newton');
     const convexifier = convexifierFor(problem, profile);
-    const mpec = lifted ? liftedMpec(new Lifting(problem, model), profile, convexifier) : compactMpec(model, profile, convexifier);
+    const mpec = lifted
+      ? liftedMpec(new Lifting(problem, model), profile, convexifier)
+      : compactMpec(model, profile, convexifier);
     return { model, profile, convexifier, mpec, close: () => workspace.close() };
   } catch (error) {
     workspace.close();

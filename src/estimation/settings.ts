@@ -7,6 +7,7 @@ import type { Progress } from './result.js';
 export interface Settings {
   /** GMM steps; 0 evaluates at the starting values. */
   readonly steps: number;
+  readonly updateWeightsAtStart?: boolean;
   readonly method: Method;
   readonly formulation: Formulation;
   readonly innerLoop: InnerLoop;

@@ -17,27 +17,38 @@ const DOUBLINGS = 8;
 /** The value, or else its mirror image in the bound that it breaks, or else the middle of the range. */
 function within(value: number, lower: number, upper: number): number {
   const candidates = [value, 2 * lower - value, 2 * upper - value];
-  return candidates.find((candidate) => candidate >= lower && candidate <= upper && Number.isFinite(candidate)) ?? (lower + upper) / 2;
+  return (
+    candidates.find((candidate) => candidate >= lower && candidate <= upper && Number.isFinite(candidate)) ??
+    (lower + upper) / 2
+  );
 }
 
 /** The spec's starting θ. Where it gives none, tastes vary enough to move utility by ½: never 0, which is stationary. */
 export function startingTheta(problem: Problem): Float64Array {
   const scales = thetaScales(problem);
-  return Float64Array.from(nonlinearParameters(problem), ({ kind, start, lower, upper }, p) => start ?? within(kind === 'rho' ? DEFAULT_RHO : scales[p] / 2, lower, upper));
+  return Float64Array.from(
+    nonlinearParameters(problem),
+    ({ kind, start, lower, upper }, p) => start ?? within(kind === 'rho' ? DEFAULT_RHO : scales[p] / 2, lower, upper),
+  );
 }
 
 /** The coefficients that price enters through, where costs depend on them and the spec gives them no start. */
 function unstartedPriceCoefficients({ supply, demand }: Problem): number[] {
-  return (supply?.linearSlopes ?? []).flatMap((slopes, k) => (slopes && Number.isNaN(demand.starts?.[k] ?? NaN) ? [k] : []));
+  return (supply?.linearSlopes ?? []).flatMap((slopes, k) =>
+    slopes && Number.isNaN(demand.starts?.[k] ?? NaN) ? [k] : [],
+  );
 }
 
 /** Costs cannot be computed without those, so they start from plain logit's estimates, made to slope demand downward. */
 function startingCoefficients(problem: Problem, rhos: Float64Array): number[] {
-  const starts = linearEquations(problem).flatMap((equation) => equation.within.map((_, k) => equation.starts?.[k] ?? NaN));
+  const starts = linearEquations(problem).flatMap((equation) =>
+    equation.within.map((_, k) => equation.starts?.[k] ?? NaN),
+  );
   const unstarted = unstartedPriceCoefficients(problem);
   if (unstarted.length === 0) return starts;
   const { basis, within: regressors, lower, upper } = problem.demand;
-  const projected = (columns: readonly Float64Array[]): Matrix => new Matrix(basis.map((q) => columns.map((column) => dot(q, column))));
+  const projected = (columns: readonly Float64Array[]): Matrix =>
+    new Matrix(basis.map((q) => columns.map((column) => dot(q, column))));
   const logit = leastSquares(projected(regressors), projected([logitUtilities(problem, rhos)]));
   for (const k of unstarted) {
     const direction = Math.sign(problem.supply?.linearSlopes[k]?.reduce((sum, slope) => sum + slope, 0) ?? 1);
@@ -54,7 +65,11 @@ export function seededStart(problem: Problem, seed: number, index: number): Floa
   const theta = startingTheta(problem).map((value, p) => {
     const { kind, lower, upper } = parameters[p];
     if (index === 0) return value;
-    return within(kind === 'rho' ? random.between(0, LARGEST_SEEDED_RHO) : (value || scales[p] / 2) * random.between(-1, 3), lower, upper);
+    return within(
+      kind === 'rho' ? random.between(0, LARGEST_SEEDED_RHO) : (value || scales[p] / 2) * random.between(-1, 3),
+      lower,
+      upper,
+    );
   });
   return Float64Array.from([...theta, ...startingCoefficients(problem, theta.subarray(problem.tastes.length))]);
 }
@@ -76,13 +91,17 @@ function restoreWithGuessedPrices(problem: Problem, { program, beta }: CompactPr
 export function moveToStart(problem: Problem, model: CompactProgram, start: Float64Array): void {
   const { program, free, theta, delta, gmm, reduction } = model;
   reduction.forgetTangent();
-  for (const { values, offset } of free) values.set(start.subarray(offset, offset + values.length).map((value) => value || 0));
+  for (const { values, offset } of free)
+    values.set(start.subarray(offset, offset + values.length).map((value) => value || 0));
   delta.values.set(logitUtilities(problem, theta.values.subarray(problem.tastes.length)));
   restoreWithGuessedPrices(problem, model);
 
-  const open = gmm.coefficientsWhere(({ offset, concentrated }, index) => concentrated[index] === 1 || Number.isNaN(start[offset + index]));
+  const open = gmm.coefficientsWhere(
+    ({ offset, concentrated }, index) => concentrated[index] === 1 || Number.isNaN(start[offset + index]),
+  );
   if (open.every(({ equation, index }) => equation.coefficients.concentrated[index])) return;
   gmm.fit(open);
-  for (const { values, lower, upper } of free) values.set(values.map((value, k) => Math.min(upper[k], Math.max(lower[k], value))));
+  for (const { values, lower, upper } of free)
+    values.set(values.map((value, k) => Math.min(upper[k], Math.max(lower[k], value))));
   program.restore();
 }

@@ -28,10 +28,18 @@ function searchOnce(searcher: Searcher, starts: number, report: Report): StepOut
 }
 
 /** Leaves the searcher at the best optimum, or if none converged at the lowest objective. */
-async function searchMany(searcher: Searcher, settings: Settings, candidates: Candidate[], report: Report): Promise<StepOutcome> {
+async function searchMany(
+  searcher: Searcher,
+  settings: Settings,
+  candidates: Candidate[],
+  report: Report,
+): Promise<StepOutcome> {
   const { profile } = searcher.session;
   const { results, stopped } = await searchAll(searcher, settings, candidates, report);
-  const optima = distinctOptima(results, Float64Array.from(profile.reduction.free.flatMap((group) => [...group.scales])));
+  const optima = distinctOptima(
+    results,
+    Float64Array.from(profile.reduction.free.flatMap((group) => [...group.scales])),
+  );
   const height = ({ outcome }: Reached): number => (outcome.failure ? Infinity : outcome.objective);
   const best = optima[0] ?? results.reduce((lowest, result) => (height(result) < height(lowest) ? result : lowest));
   searcher.startAt(best.outcome.parameters);
@@ -42,14 +50,25 @@ async function searchMany(searcher: Searcher, settings: Settings, candidates: Ca
 export async function runSteps(searcher: Searcher, settings: Settings): Promise<StepOutcome[]> {
   const { problem, session } = searcher;
   const starts = session.model.theta.size > 0 && settings.steps > 0 ? settings.starts : 1;
-  let candidates = Array.from({ length: starts }, (_, index) => ({ start: seededStart(problem, settings.seed, (settings.firstStart ?? 0) + index), starts: 1 }));
-  if (starts === 1) searcher.startAt(candidates[0].start);
-  if (settings.steps === 0) return [{ outcome: evaluateOnly(session.profile), trace: [], starts, optima: [], stopped: false }];
+  let candidates = Array.from({ length: starts }, (_, index) => ({
+    start: seededStart(problem, settings.seed, (settings.firstStart ?? 0) + index),
+    starts: 1,
+  }));
+  // Under the weights of the spec's own start, whichever starts follow.
+  if (settings.updateWeightsAtStart) {
+    searcher.startAt(seededStart(problem, settings.seed, 0));
+    updateWeights(problem, session.model);
+  }
+  if (starts === 1 && !(settings.updateWeightsAtStart && !settings.firstStart)) searcher.startAt(candidates[0].start);
+  if (settings.steps === 0)
+    return [{ outcome: evaluateOnly(session.profile), trace: [], starts, optima: [], stopped: false }];
   const steps: StepOutcome[] = [];
   for (let step = 1; ; step++) {
     const report: Report = (start, iteration) => settings.onIteration?.({ step, start: start + 1, ...iteration });
     const result =
-      candidates.length === 1 ? searchOnce(searcher, candidates[0].starts, report) : await searchMany(searcher, settings, candidates, report);
+      candidates.length === 1
+        ? searchOnce(searcher, candidates[0].starts, report)
+        : await searchMany(searcher, settings, candidates, report);
     steps.push(result);
     if (step === settings.steps || result.stopped || result.outcome.status !== 'optimal') return steps;
     updateWeights(problem, session.model);

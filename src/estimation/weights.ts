@@ -7,7 +7,11 @@ import { type CovarianceOptions, momentCovariance, parameterCovariance } from '.
 
 /** Var(g) at the current point. Moments that sum over rows come first; each other group is a block of its own. */
 function varianceOfMoments({ program, gmm }: GmmProgram, options: CovarianceOptions): Matrix {
-  const byRow = momentCovariance(program.workspace, gmm.groups.flatMap((group) => group.byRow?.() ?? []), options);
+  const byRow = momentCovariance(
+    program.workspace,
+    gmm.groups.flatMap((group) => group.byRow?.() ?? []),
+    options,
+  );
   const variance = new Matrix(gmm.size, gmm.size);
   let corner = 0;
   for (const block of [byRow, ...gmm.groups.flatMap((group) => group.ownCovariance?.() ?? [])]) {
@@ -24,14 +28,20 @@ function momentJacobian({ gmm, reduction }: CompactProgram): Matrix {
 
 /** Of the free variables, or undefined where the moments do not identify them. */
 export function gmmCovariance(problem: Problem, model: CompactProgram): Matrix | undefined {
-  const variance = varianceOfMoments(model, { type: problem.standardErrors, clusters: problem.clusters, centred: false });
+  const variance = varianceOfMoments(model, {
+    type: problem.standardErrors,
+    clusters: problem.clusters,
+    centred: false,
+  });
   return parameterCovariance(problem.standardErrors, momentJacobian(model), model.gmm.weightRoot, variance);
 }
 
 /** Sets W to the inverse of the centred moments' covariance at the current point, and concentrates β out again. */
 export function updateWeights(problem: Problem, model: GmmProgram): void {
   const { program, gmm } = model;
-  const root = inverseRoot(varianceOfMoments(model, { type: problem.weighting, clusters: problem.clusters, centred: true }));
+  const root = inverseRoot(
+    varianceOfMoments(model, { type: problem.weighting, clusters: problem.clusters, centred: true }),
+  );
   if (!root) {
     throw new ComputationError(
       'The covariance of the moments is singular, so the weighting matrix cannot be updated. Use fewer instruments, or set steps to 1.',

@@ -25,11 +25,25 @@ export interface CompactProgram extends GmmProgram {
 }
 
 /** The moments of demand, and of costs if there are any, which both formulations state in the same way. */
-export function addLinearMoments(program: Program, problem: Problem, { beta, gamma, delta }: DemandVariables, costs?: Variables): LinearMoments[] {
+export function addLinearMoments(
+  program: Program,
+  problem: Problem,
+  { beta, gamma, delta }: DemandVariables,
+  costs?: Variables,
+): LinearMoments[] {
   const { demand, supply } = problem;
   const equations = [new LinearMoments(program, { moments: 'g', constraints: 'moments' }, demand, delta, beta)];
   if (supply && costs && gamma) {
-    equations.push(new LinearMoments(program, { moments: 'gSupply', constraints: 'supplyMoments' }, supply.equation, costs, gamma, costLink(supply)));
+    equations.push(
+      new LinearMoments(
+        program,
+        { moments: 'gSupply', constraints: 'supplyMoments' },
+        supply.equation,
+        costs,
+        gamma,
+        costLink(supply),
+      ),
+    );
   }
   return equations;
 }

@@ -56,8 +56,10 @@ export function thetaMetric(problem: Problem): Matrix {
   metric = Matrix.eye(thetaSize(problem), thetaSize(problem), RHO_SCALE ** -2);
   for (const [p, a] of tastes.entries()) {
     for (const [q, b] of tastes.entries()) {
-      const ofTerms = transformed(a.term) || transformed(b.term) ? Number(a.term === b.term) : terms.get(a.term, b.term);
-      const ofTraits = !a.byProduct && !b.byProduct ? traits.get(a.trait, b.trait) : p === q ? pairTraitSquare(problem, a.trait) : 0;
+      const ofTerms =
+        transformed(a.term) || transformed(b.term) ? Number(a.term === b.term) : terms.get(a.term, b.term);
+      const ofTraits =
+        !a.byProduct && !b.byProduct ? traits.get(a.trait, b.trait) : p === q ? pairTraitSquare(problem, a.trait) : 0;
       metric.set(p, q, ofTerms * ofTraits);
     }
     if (!(metric.get(p, p) > 0)) metric.set(p, p, 1);

@@ -62,7 +62,8 @@ export class Lifting {
     for (const auxiliary of program.constraints.filter((group) => !shared.some(([, to]) => to === group)).reverse()) {
       const { defines, multipliers } = auxiliary;
       const blocks = program.jacobianBlocks.filter(({ columns }) => columns.group === defines);
-      for (const block of blocks) if (block.rows.group !== auxiliary) addTransposed(program.workspace, block, defines.gradient);
+      for (const block of blocks)
+        if (block.rows.group !== auxiliary) addTransposed(program.workspace, block, defines.gradient);
       for (const { values } of blocks.filter(({ rows }) => rows.group === auxiliary)) {
         for (let i = 0; i < values.length; i++) multipliers[i] = -defines.gradient[i] / values[i];
       }

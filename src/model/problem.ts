@@ -92,7 +92,11 @@ export interface Problem {
   readonly random: NamedColumns & { readonly distributions?: readonly Distribution[] };
   /** Σ's free entries by row, then Π's. */
   readonly tastes: readonly TasteParameter[];
-  readonly nests?: Nests & { readonly rhos: readonly NonlinearParameter[] };
+  readonly nests?: Nests & {
+    readonly column: string;
+    readonly labels: readonly string[];
+    readonly rhos: readonly NonlinearParameter[];
+  };
   readonly supply?: Supply;
   /** The columns that do not instrument themselves. */
   readonly endogenous: readonly string[];

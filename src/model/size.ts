@@ -44,7 +44,11 @@ function momentParts(problem: Problem): Part[] {
   const covariances = supply?.covariance?.basis.length ?? 0;
   const inputs = equations.reduce((sum, { within }) => sum + within.length + rowCount, 0);
   return [
-    ...equations.map(({ basis, within }) => ({ defined: basis.length, jacobian: basis.length * (within.length + rowCount + 1), hessian: 0 })),
+    ...equations.map(({ basis, within }) => ({
+      defined: basis.length,
+      jacobian: basis.length * (within.length + rowCount + 1),
+      hessian: 0,
+    })),
     { defined: covariances, jacobian: covariances * (inputs + 1), hessian: triangle(momentCount(problem)) + linked },
   ];
 }
@@ -52,19 +56,33 @@ function momentParts(problem: Problem): Part[] {
 function compactParts(problem: Problem): Part[] {
   const { rowCount: rows, supply } = problem;
   const theta = thetaSize(problem);
-  const searched = theta + concentratedCoefficients(problem).flat().filter((concentrated) => !concentrated).length;
+  const searched =
+    theta +
+    concentratedCoefficients(problem)
+      .flat()
+      .filter((concentrated) => !concentrated).length;
   const squares = total(problem, (products) => products ** 2);
-  const [jacobian, hessian] = theta === 0 ? [rows, 0] : [squares + rows * theta, total(problem, triangle) + rows * theta];
+  const [jacobian, hessian] =
+    theta === 0 ? [rows, 0] : [squares + rows * theta, total(problem, triangle) + rows * theta];
   const parts = [{ defined: rows, jacobian, hessian: hessian + triangle(searched) }];
   if (!supply) return parts;
   const priceColumns = supply.linearSlopes.filter(Boolean).length;
-  return [...parts, { defined: rows, jacobian: 2 * squares + rows * (theta + priceColumns), hessian: 2 * rows * searched }];
+  return [
+    ...parts,
+    { defined: rows, jacobian: 2 * squares + rows * (theta + priceColumns), hessian: 2 * rows * searched },
+  ];
 }
 
 function liftedParts(problem: Problem): Part[] {
   const cells = total(problem, (products, draws) => products * draws);
   const agents = total(problem, (_, draws) => draws);
-  return [{ defined: problem.rowCount + 3 * cells + agents, jacobian: (thetaSize(problem) + 9) * cells + agents, hessian: 2 * cells }];
+  return [
+    {
+      defined: problem.rowCount + 3 * cells + agents,
+      jacobian: (thetaSize(problem) + 9) * cells + agents,
+      hessian: 2 * cells,
+    },
+  ];
 }
 
 /** The size of the MPEC, without building it. */
@@ -72,7 +90,12 @@ export function programSize(problem: Problem, formulation: Formulation): Program
   const parts = [...momentParts(problem), ...(formulation === 'lifted' ? liftedParts(problem) : compactParts(problem))];
   const sum = (field: keyof Part): number => parts.reduce((all, part) => all + part[field], 0);
   const free = linearEquations(problem).reduce((all, { within }) => all + within.length, thetaSize(problem));
-  return { variables: free + sum('defined'), constraints: sum('defined'), jacobianNonzeros: sum('jacobian'), hessianNonzeros: sum('hessian') };
+  return {
+    variables: free + sum('defined'),
+    constraints: sum('defined'),
+    jacobianNonzeros: sum('jacobian'),
+    hessianNonzeros: sum('hessian'),
+  };
 }
 
 export function liftedBytes({ variables, jacobianNonzeros, hessianNonzeros }: ProgramSize): number {

@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import { isRecord } from '../data/table.js';
 import { quote, suggest } from '../data/wording.js';
+import { DISTRIBUTIONS } from '../derivatives/demand-data.js';
 import { RULES } from '../integration/rule.js';
 import {
   COVARIANCE_TYPES,
@@ -56,10 +57,9 @@ const limit = z.union(
   [z.number(), z.null(), z.literal([Infinity, -Infinity])],
   'must be a number, or null for no bound.',
 );
-const bounds = byName(
-  z.array(limit, 'must be [lower, upper], with null for no bound.').length(2),
-  '{"label": [0, null]}',
-);
+const range = z.array(limit, 'must be [lower, upper], with null for no bound.').length(2);
+const bounds = byName(range, '{"label": [0, null]}');
+const finite = z.number('must be a finite number.');
 const seed = wholeNumber(0, Number.MAX_SAFE_INTEGER);
 const callback = z.custom<unknown>((value) => typeof value === 'function', 'must be a function.');
 
@@ -81,10 +81,31 @@ const specKeys = {
     size: z.int('must be a whole number, at least 1.').min(1).optional(),
     seed: seed.optional(),
   }).optional(),
-  bounds: closed({ sigma: bounds.optional(), pi: bounds.optional(), beta: bounds.optional() }).optional(),
+  bounds: closed({
+    sigma: bounds.optional(),
+    pi: bounds.optional(),
+    beta: bounds.optional(),
+    gamma: bounds.optional(),
+    rho: z.union([range, bounds], 'must be [lower, upper], or such a pair by nest.').optional(),
+  }).optional(),
   weighting: choice(COVARIANCE_TYPES).optional(),
   standardErrors: choice(COVARIANCE_TYPES).optional(),
   clusters: columnName.optional(),
+  distributions: byName(choice(DISTRIBUTIONS), '{"prices": "negative-lognormal"}').optional(),
+  nesting: columnName.optional(),
+  rho: z
+    .union([finite, z.array(finite), z.record(z.string(), finite)], 'must be a number, or one for each nest.')
+    .optional(),
+  beta: byName(finite, '{"prices": -1}').optional(),
+  costs: formula.optional(),
+  costsType: choice(['linear', 'log']).optional(),
+  costsBounds: range.optional(),
+  costsAbsorb: columnNames.optional(),
+  supplyInstruments: columnNames.optional(),
+  profitWeights: byName(byName(finite, '{"2": 0.5}'), '{"1": {"2": 0.5}}').optional(),
+  covarianceInstruments: formula.optional(),
+  covarianceMean: finite.optional(),
+  updateWeightsAtStart: z.boolean('must be true or false.').optional(),
   steps: wholeNumber(0, MAX_STEPS).optional(),
   method: choice(METHODS).optional(),
   innerLoop: choice(INNER_LOOPS).optional(),

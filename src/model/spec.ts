@@ -1,4 +1,5 @@
 import type { TableInput } from '../data/table.js';
+import type { Distribution } from '../derivatives/demand-data.js';
 import type { Integration } from '../integration/rule.js';
 
 /** Labelled, `{"prices,prices": 2.4}`, where each entry named is free; or a matrix, where zeros are fixed. */
@@ -35,6 +36,30 @@ export interface ModelSpec {
   readonly pi?: StartingValues;
   /** Each random term's column of draws. Default: `nodes0…`, over the terms that have a free column of Σ. */
   readonly nodes?: Readonly<Record<string, string>>;
+  /** Each random term's distribution. Default: `normal`. */
+  readonly distributions?: Readonly<Record<string, Distribution>>;
+  /** The column of nests. Default, where `rho` is given: `nesting_ids`. */
+  readonly nesting?: string;
+  /** The starting ρ: one for all nests, or one for each, by label or in sorted order. */
+  readonly rho?: number | number[] | Record<string, number>;
+  /** Starting values of linear coefficients that are searched, as those on price are with a supply side. */
+  readonly beta?: Readonly<Record<string, number>>;
+  /** Formula for marginal costs, which adds a supply side. */
+  readonly costs?: string;
+  /** Default: `linear`. */
+  readonly costsType?: 'linear' | 'log';
+  /** `[lower, upper]`, to which implied costs are clipped. */
+  readonly costsBounds?: readonly (number | null)[];
+  /** Columns whose fixed effects are absorbed in costs. */
+  readonly costsAbsorb?: readonly string[];
+  /** Excluded instruments for costs. Default: every `supply_instruments*` column. */
+  readonly supplyInstruments?: readonly string[];
+  /** The weight that a firm puts on another's profit, `{"1": {"2": 0.5}}`. Default: none. */
+  readonly profitWeights?: Readonly<Record<string, Readonly<Record<string, number>>>>;
+  /** Formula for z in the restrictions E[z (ξω − covarianceMean)] = 0. */
+  readonly covarianceInstruments?: string;
+  /** Default: 0. */
+  readonly covarianceMean?: number;
   /** A rule that makes the draws, where no table gives them. */
   readonly integration?: Integration;
   /** The moments' covariance behind each updated weighting matrix. Default: `robust`. */
@@ -45,7 +70,13 @@ export interface ModelSpec {
   readonly clusters?: string;
   /** The seed of all randomness. Default: 0. */
   readonly seed?: number;
-  readonly bounds?: { readonly sigma?: Bounds; readonly pi?: Bounds; readonly beta?: Bounds };
+  readonly bounds?: {
+    readonly sigma?: Bounds;
+    readonly pi?: Bounds;
+    readonly beta?: Bounds;
+    readonly gamma?: Bounds;
+    readonly rho?: (number | null)[] | Bounds;
+  };
 }
 
 export const METHODS = ['mpec', 'nfp'] as const;
@@ -72,6 +103,8 @@ export interface SolverOptions {
 export interface EstimationSpec extends ModelSpec {
   /** GMM steps; 0 evaluates at the starting values. Default: 2. */
   readonly steps?: number;
+  /** Update W once, at the starting values, before the first step. */
+  readonly updateWeightsAtStart?: boolean;
   readonly method?: Method;
   /** How shares are inverted. Default: `newton`. */
   readonly innerLoop?: (typeof INNER_LOOPS)[number];

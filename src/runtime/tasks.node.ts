@@ -4,10 +4,18 @@ import { Worker } from 'node:worker_threads';
 import { ComputationError } from '../base/errors.js';
 import { claimAndRun, NEXT, STOP, type TaskList, type TaskMessage, type TaskWorkerData } from './tasks.js';
 
-function startWorker(data: TaskWorkerData, deliver: (message: TaskMessage) => void, fail: (error: Error) => void): Worker | undefined {
+function startWorker(
+  data: TaskWorkerData,
+  deliver: (message: TaskMessage) => void,
+  fail: (error: Error) => void,
+): Worker | undefined {
   try {
-    const worker = new Worker(new URL('../../dist/runtime/task-worker.node.js', import.meta.url), { workerData: data, execArgv: [] });
-    const died = (reason: string): void => fail(new ComputationError(`A worker thread died: ${reason}. Try again with threads set to 1.`));
+    const worker = new Worker(new URL('../../dist/runtime/task-worker.node.js', import.meta.url), {
+      workerData: data,
+      execArgv: [],
+    });
+    const died = (reason: string): void =>
+      fail(new ComputationError(`A worker thread died: ${reason}. Try again with threads set to 1.`));
     worker.on('message', deliver).on('error', (error) => died(error.message));
     return worker.on('exit', (code) => code !== 0 && died(`exit code ${code}`));
   } catch (error) {
@@ -39,7 +47,9 @@ export async function runTasks<Shared, Result>(list: TaskList<Shared, Result>): 
     wake();
   };
   const data = { module: list.module, shared: list.shared, count: list.count, control };
-  const workers = Array.from({ length: Math.min(list.threads, list.count) - 1 }, () => startWorker(data, deliver, fail));
+  const workers = Array.from({ length: Math.min(list.threads, list.count) - 1 }, () =>
+    startWorker(data, deliver, fail),
+  );
   try {
     await claimAndRun(list.here, list.count, control, async (message) => {
       deliver(message);

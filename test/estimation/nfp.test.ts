@@ -10,7 +10,10 @@ import { expectClose } from '../support/reference.js';
 const spec = economy(2, mediumSizes, 0.05);
 
 test('the gradient and Hessian agree with finite differences', () => {
-  const { model, profile, close } = openSession(buildProblem(economy(1, tinySizes)), { method: 'nfp', innerLoop: 'newton' });
+  const { model, profile, close } = openSession(buildProblem(economy(1, tinySizes)), {
+    method: 'nfp',
+    innerLoop: 'newton',
+  });
   model.theta.values.fill(0.4);
   const nlp = nfpNlp(profile);
   expect(nlp.variableCount).toBe(4);

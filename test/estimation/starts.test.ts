@@ -35,10 +35,15 @@ test.each([
 });
 
 test('without starting values the search begins away from zero, and symmetric draws give a positive σ', async () => {
-  const agents = spec.agents.flatMap((agent) => [1, -1].map((sign) => ({ ...agent, weights: agent.weights / 2, nodes0: sign * agent.nodes0 })));
+  const agents = spec.agents.flatMap((agent) =>
+    [1, -1].map((sign) => ({ ...agent, weights: agent.weights / 2, nodes0: sign * agent.nodes0 })),
+  );
   const model = { ...spec, agents, random: '0 + x', pi: { 'x,income': 0.7 }, steps: 1 };
   expect((await estimate({ ...model, sigma: undefined, steps: 0 })).sigma['x,x']).toBeGreaterThan(0.1);
-  const [chosen, negative] = [await estimate({ ...model, sigma: undefined }), await estimate({ ...model, sigma: { 'x,x': -1 } })];
+  const [chosen, negative] = [
+    await estimate({ ...model, sigma: undefined }),
+    await estimate({ ...model, sigma: { 'x,x': -1 } }),
+  ];
   expect(chosen.sigma['x,x']).toBeGreaterThan(0.5);
   expect(negative.sigma['x,x']).toBeCloseTo(chosen.sigma['x,x'], 7);
 });

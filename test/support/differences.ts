@@ -30,6 +30,7 @@ export function expectExactDerivatives(nlp, x, multipliers, tolerance = 2e-5) {
     tolerance,
   );
 
+  if (!hessianPattern) return;
   const hessian = zeros(n, n);
   filled(hessianPattern.rows.length, (out) => nlp.hessian(x, 0.7, multipliers, out)).forEach((value, k) => {
     const [row, column] = [hessianPattern.rows[k], hessianPattern.columns[k]];

@@ -15,10 +15,12 @@ export interface DesignColumn {
   readonly uses: readonly string[];
   /** It is the product of these. A categorical factor stands for the indicator of one level. */
   readonly factors: Term;
+  /** The product of those indicators, if there are any. */
+  readonly indicator?: Float64Array;
 }
 
 /** By value if all levels are numbers, else by text, so that the order of rows does not matter. */
-function sortLevels(levels: readonly string[]): string[] {
+export function sortLevels(levels: readonly string[]): string[] {
   const byText = levels.toSorted();
   if (levels.some((level) => Number.isNaN(parseNumber(level)))) return byText;
   return byText.sort((a, b) => Number(a) - Number(b));
@@ -46,7 +48,13 @@ function factorColumns(factor: Factor, frame: Frame, dropFirstLevel: boolean): D
       const code = levels.indexOf(level);
       const values = new Float64Array(codes.length);
       for (let row = 0; row < codes.length; row++) if (codes[row] === code) values[row] = 1;
-      return { label: `${factor.column}[${level}]`, values, uses: [frame.resolve(factor.column)], factors };
+      return {
+        label: `${factor.column}[${level}]`,
+        values,
+        uses: [frame.resolve(factor.column)],
+        factors,
+        indicator: values,
+      };
     });
 }
 
@@ -56,6 +64,7 @@ function multiply(left: DesignColumn, right: DesignColumn): DesignColumn {
     values: left.values.map((value, row) => value * right.values[row]),
     uses: [...left.uses, ...right.uses],
     factors: [...left.factors, ...right.factors],
+    indicator: left.indicator?.map((value, row) => value * (right.indicator?.[row] ?? 1)) ?? right.indicator,
   };
 }
 

@@ -2,7 +2,7 @@ import { InputError } from '../../base/errors.js';
 import { MAX_FAULTS, refuse } from '../../base/faults.js';
 import { findLabel, type DesignColumn } from '../../data/formula/design.js';
 import type { Frame } from '../../data/frame.js';
-import { listNames, quote } from '../../data/wording.js';
+import { listNames, quote, suggest } from '../../data/wording.js';
 import type { Bounds } from '../spec.js';
 import type { LinearEquation } from '../problem.js';
 import { absorb } from '../absorb.js';
@@ -25,6 +25,7 @@ export interface EquationParts {
   readonly excluded: readonly string[];
   readonly effects: readonly string[];
   readonly bounds: Bounds | undefined;
+  readonly starts?: Readonly<Record<string, number>>;
 }
 
 interface Variable {
@@ -75,6 +76,16 @@ function factorise(
   }
 }
 
+function resolveStarts({ kind, starts = {} }: EquationParts, names: readonly string[]): Float64Array {
+  const values = new Float64Array(names.length).fill(NaN);
+  for (const [label, start] of Object.entries(starts)) {
+    const index = findLabel(names, label);
+    if (index < 0) throw new InputError(`${kind}: ${quote(label)} is not a linear term. ${suggest(label, names)}`);
+    values[index] = start;
+  }
+  return values;
+}
+
 export function buildEquation(parts: EquationParts, frame: Frame, inputRows: Int32Array): LinearEquation {
   const { effects } = parts;
   const absorbed = buildEffects(effects, frame, inputRows);
@@ -94,6 +105,7 @@ export function buildEquation(parts: EquationParts, frame: Frame, inputRows: Int
     regressors: { names, columns: regressors.map(({ given }) => given) },
     within: regressors.map(({ within }) => within),
     ...resolveBounds(parts.kind, parts.bounds, names, (label) => findLabel(names, label)),
+    starts: resolveStarts(parts, names),
     instrumentNames: instruments.map(({ name }) => name),
     ...factorise(instruments, 'instrument', effects, frame.table.source),
     effects: absorbed,

@@ -8,7 +8,11 @@ import { count, listNames, quote, suggest } from '../../data/wording.js';
 import type { ModelSpec } from '../spec.js';
 import type { EquationParts } from './equation.js';
 
-const PREFIX = 'demand_instruments';
+/** For each side, the spec's key and the prefix of the columns that it defaults to. */
+const SIDES = {
+  demand: { key: 'instruments', prefix: 'demand_instruments' },
+  supply: { key: 'supplyInstruments', prefix: 'supply_instruments' },
+} as const;
 
 function letters(name: string): string {
   return name.toLowerCase().replace(/[^a-z]/g, '');
@@ -50,21 +54,22 @@ export function endogenousColumns(
   return named.filter((name) => used.has(name));
 }
 
-function defaultInstruments(products: Frame, warnings: string[]): string[] {
-  const suffix = (name: string): number => Number(foldName(name).slice(foldName(PREFIX).length));
-  const found = products.names().filter((name) => foldName(name).startsWith(foldName(PREFIX)));
+function defaultInstruments(products: Frame, warnings: string[], side: keyof typeof SIDES): string[] {
+  const { key, prefix } = SIDES[side];
+  const suffix = (name: string): number => Number(foldName(name).slice(foldName(prefix).length));
+  const found = products.names().filter((name) => foldName(name).startsWith(foldName(prefix)));
   if (found.every((name) => !Number.isNaN(suffix(name)))) found.sort((a, b) => suffix(a) - suffix(b));
   const names = [...new Set(found.map((name) => products.resolve(name)))];
   const unused = products.table.columnNames.filter((name) => !names.includes(name));
-  const remedy = `Start the name with ${PREFIX}, or list the instruments under "instruments".`;
+  const remedy = `Start the name with ${prefix}, or list the instruments under "${key}".`;
   refuseAlike(
-    unused.filter((name) => /^demand(inst|ivs?$)/.test(letters(name)) || distance(letters(name), letters(PREFIX)) <= 3),
+    unused.filter((name) => new RegExp(`^${side}(inst|ivs?$)`).test(letters(name)) || distance(letters(name), letters(prefix)) <= 3),
     'column',
     (name) =>
       `${products.table.source}: column ${quote(name)} looks like an instrument, but would not be used. ${remedy}`,
   );
   const missed = unused.filter((name) => /^(instruments?|instr?|ivs?)$/.test(letters(name)));
-  if (missed.length > 0) warnings.push(`Not used as instruments: ${listNames(missed)}. ${remedy}`);
+  if (missed.length > 0 && side === 'demand') warnings.push(`Not used as instruments: ${listNames(missed)}. ${remedy}`);
   return names;
 }
 
@@ -73,34 +78,39 @@ export function excludedInstruments(
   products: Frame,
   endogenous: readonly string[],
   warnings: string[],
+  side: keyof typeof SIDES = 'demand',
 ): string[] {
-  const names = spec.instruments?.map((name) => products.resolve(name)) ?? defaultInstruments(products, warnings);
+  const { key } = SIDES[side];
+  const names = spec[key]?.map((name) => products.resolve(name)) ?? defaultInstruments(products, warnings, side);
   checkEach(names, (name) => {
     if (!products.has(name)) {
       throw new InputError(
-        `instruments: ${products.table.source} has no column ${quote(name)}. ${suggest(name, products.names())}`,
+        `${key}: ${products.table.source} has no column ${quote(name)}. ${suggest(name, products.names())}`,
       );
     }
     if (endogenous.includes(name)) {
       throw new InputError(
-        `${quote(name)} is endogenous, so it cannot be an instrument. Take it out of "instruments", or set "endogenous" without it.`,
+        `${quote(name)} is endogenous, so it cannot be an instrument. Take it out of "${key}", or set "endogenous" without it.`,
       );
     }
   });
   return names;
 }
 
-/** The order condition: at least as many moments as parameters. */
-export function checkMomentCount({ regressors, exogenous, excluded }: EquationParts, tasteCount: number): void {
-  const moments = exogenous.length + excluded.length;
-  const parameters = regressors.length + tasteCount;
-  if (parameters === 0)
-    throw new InputError('The model has no parameters. Add a term to the linear or the random formula.');
+/** The order condition: at least as many moments as parameters. `further` counts covariance and micro moments. */
+export function checkMomentCount(equations: readonly EquationParts[], nonlinear: number, further: number): void {
+  const total = (pick: (parts: EquationParts) => readonly unknown[]): number => equations.reduce((sum, parts) => sum + pick(parts).length, 0);
+  const [exogenous, excluded, linear] = [total((e) => e.exogenous), total((e) => e.excluded), total((e) => e.regressors)];
+  const moments = exogenous + excluded + further;
+  const parameters = linear + nonlinear;
+  if (parameters === 0) throw new InputError('The model has no parameters. Add a term to the linear or the random formula.');
   if (moments >= parameters) return;
+  const { prefix } = SIDES.demand;
   throw new InputError(
     `The model has ${count(moments, 'moment')} but ${count(parameters, 'parameter')}, so it is not identified. ` +
-      `The moments are ${count(exogenous.length, 'exogenous regressor')} and ${count(excluded.length, 'excluded instrument')}; ` +
-      `the parameters are ${regressors.length} in beta and ${tasteCount} in sigma and pi. Free fewer parameters, or add ` +
-      `instruments: name their columns ${PREFIX}0, ${PREFIX}1, … or list them under "instruments".`,
+      `The moments are ${count(exogenous, 'exogenous regressor')} and ${count(excluded, 'excluded instrument')}` +
+      `${further > 0 ? `, and ${further} more` : ''}; the parameters are ${linear} in ` +
+      `${equations.map(({ kind }) => kind).join(' and ')} and ${nonlinear} in sigma, pi and rho. Free fewer parameters, or add ` +
+      `instruments: name their columns ${prefix}0, ${prefix}1, … or list them under "instruments".`,
   );
 }

@@ -15,10 +15,12 @@ import { buildEquation, type EquationParts } from './equation.js';
 import { gather, groupRows } from './groups.js';
 import { checkMomentCount, endogenousColumns, excludedInstruments } from './instruments.js';
 import { integrate, refuseGivenNodes } from './integration.js';
+import { buildNests } from './nests.js';
 import { checkProductsDiffer } from './products.js';
 import { mapRoles, requireRoles } from './roles.js';
 import { readShares } from './shares.js';
-import { buildTastes, readNodes } from './tastes.js';
+import { buildSupply, costParts } from './supply.js';
+import { buildTastes, readDistributions, readNodes } from './tastes.js';
 
 /** How consumers differ: the free entries of Σ and Π, and each market's agents. */
 interface Heterogeneity {
@@ -123,8 +125,18 @@ function assemble(spec: ModelSpec, products: Frame, agentFrame: Frame | undefine
     excluded: excludedInstruments(spec, products, endogenous, warnings),
     effects,
     bounds: spec.bounds?.beta,
+    starts: spec.beta,
   };
-  checkMomentCount(demand, tastes.length);
+  const nests = buildNests(spec, products, rows, warnings);
+  const costs = costParts(spec, products, endogenous, warnings);
+  const supply = costs && buildSupply(spec, costs, { linear: regressors, random }, products, markets);
+  const equations = costs ? [demand, costs] : [demand];
+  const covariances = supply?.covariance?.basis.length ?? 0;
+  checkMomentCount(equations, tastes.length + (nests?.rhos.length ?? 0), covariances);
+  const rowMoments = equations.reduce(
+    (sum, { exogenous, excluded }) => sum + exogenous.length + excluded.length,
+    covariances,
+  );
 
   return {
     rowCount: rows.length,
@@ -132,12 +144,18 @@ function assemble(spec: ModelSpec, products: Frame, agentFrame: Frame | undefine
     markets: ids.map((id, t) => ({ id, first: starts[t], size: starts[t + 1] - starts[t], agents: agents[t] })),
     shares,
     demand: buildEquation(demand, products, rows),
-    random: { names: labelsOf(random), columns: random.map(({ values }) => gather(values, rows)) },
+    random: {
+      names: labelsOf(random),
+      columns: random.map(({ values }) => gather(values, rows)),
+      distributions: readDistributions(spec, labelsOf(random)),
+    },
     tastes,
+    nests,
+    supply,
     endogenous,
     weighting: spec.weighting,
     standardErrors: spec.standardErrors,
-    clusters: buildClusters(spec, products, rows, demand.exogenous.length + demand.excluded.length),
+    clusters: buildClusters(spec, products, rows, rowMoments),
     warnings,
   };
 }

@@ -3,6 +3,7 @@ import { checkEach, together } from '../../base/faults.js';
 import { findLabel } from '../../data/formula/design.js';
 import type { Frame } from '../../data/frame.js';
 import { count, listNames, quote, suggest } from '../../data/wording.js';
+import type { Distribution } from '../../derivatives/demand-data.js';
 import type { TasteParameter } from '../problem.js';
 import type { ModelSpec, StartingValues } from '../spec.js';
 import { resolveBounds } from './bounds.js';
@@ -172,4 +173,15 @@ export function readNodes(frame: Frame, names: readonly string[]): Float64Array[
       'column, name each term\'s column under "nodes", or add an "integration" rule. ' +
       'The random formula has an intercept unless it starts with "0 +".',
   );
+}
+
+/** Each random term's distribution. */
+export function readDistributions({ distributions = {} }: ModelSpec, terms: readonly string[]): Distribution[] {
+  const chosen = terms.map((): Distribution => 'normal');
+  for (const [label, distribution] of Object.entries(distributions)) {
+    const term = findLabel(terms, label);
+    if (term < 0) throw new InputError(`distributions: ${quote(label)} is not a random term. ${suggest(label, terms)}`);
+    chosen[term] = distribution;
+  }
+  return chosen;
 }

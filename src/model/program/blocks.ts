@@ -2,7 +2,11 @@ import { addressOf, type Workspace } from '../../runtime/workspace.js';
 import type { Block, Constraints } from './parts.js';
 
 /** Adds block′·λ to `target`, an array in the arena with an entry for each variable of the block's group. */
-export function addTransposed({ dense }: Workspace, { shape, rows, columns, values }: Block<Constraints>, target: Float64Array): void {
+export function addTransposed(
+  { dense }: Workspace,
+  { shape, rows, columns, values }: Block<Constraints>,
+  target: Float64Array,
+): void {
   const { multipliers } = rows.group;
   if (shape === 'dense') {
     const [sums, lambda] = [addressOf(target, columns.first), addressOf(multipliers, rows.first)];
@@ -11,6 +15,7 @@ export function addTransposed({ dense }: Workspace, { shape, rows, columns, valu
   }
   const sparse = typeof shape === 'object' ? shape : undefined;
   for (let k = 0; k < values.length; k++) {
-    target[columns.first + (sparse ? sparse.columns[k] : k)] += values[k] * multipliers[rows.first + (sparse ? sparse.rows[k] : k)];
+    target[columns.first + (sparse ? sparse.columns[k] : k)] +=
+      values[k] * multipliers[rows.first + (sparse ? sparse.rows[k] : k)];
   }
 }

@@ -61,7 +61,10 @@ export class DifferencedCurvature implements Term {
 
   hessian(): void {
     const { parameters, defined } = this;
-    const directions = parameters.map(({ group: own, index }) => new Map(this.used.map((group) => [group, this.reduction.tangent(group, own.offset + index)])));
+    const directions = parameters.map(
+      ({ group: own, index }) =>
+        new Map(this.used.map((group) => [group, this.reduction.tangent(group, own.offset + index)])),
+    );
     const products = this.hessianTimes(directions);
     const reduced = new Matrix(parameters.length, parameters.length);
     parameters.forEach(({ out, width, column }, p) => {
@@ -71,7 +74,11 @@ export class DifferencedCurvature implements Term {
       }
       parameters.forEach(({ group, index }, q) => {
         const own = products[p].get(group)?.[index] ?? 0;
-        reduced.set(q, p, defined.reduce((sum, y) => sum - dot(found(products[q], y), found(directions[p], y)), own));
+        reduced.set(
+          q,
+          p,
+          defined.reduce((sum, y) => sum - dot(found(products[q], y), found(directions[p], y)), own),
+        );
       });
     });
     this.curvature.add(symmetrised(reduced));
@@ -85,10 +92,13 @@ export class DifferencedCurvature implements Term {
       const base = this.gradientOf(blocks);
       directions.forEach((direction, p) => {
         const moves = ({ columns: { group, first, size } }: Block<Constraints>): boolean =>
-          found(direction, group).subarray(first, first + size).some((entry) => entry !== 0);
+          found(direction, group)
+            .subarray(first, first + size)
+            .some((entry) => entry !== 0);
         if (!blocks.some(moves)) return;
         const step = STEP * this.parameters[p].group.scales[this.parameters[p].index];
-        for (const [group, values] of point) found(direction, group).forEach((entry, i) => (group.values[i] = values[i] + step * entry));
+        for (const [group, values] of point)
+          found(direction, group).forEach((entry, i) => (group.values[i] = values[i] + step * entry));
         term.refresh();
         for (const [group, moved] of this.gradientOf(blocks)) {
           const [sum, before] = [found(products[p], group), found(base, group)];

@@ -30,7 +30,10 @@ export function nfpNlp(profile: Profile, correct?: HessianCorrection): Nlp {
     lower,
     upper,
     jacobianPattern: { rows: new Int32Array(0), columns: new Int32Array(0) },
-    hessianPattern: { rows: Int32Array.from(pairs, ([row]) => row), columns: Int32Array.from(pairs, ([, column]) => column) },
+    hessianPattern: {
+      rows: Int32Array.from(pairs, ([row]) => row),
+      columns: Int32Array.from(pairs, ([, column]) => column),
+    },
     objective: solveAt,
     gradient(x, out) {
       if (Number.isNaN(solveAt(x))) out.fill(NaN);

@@ -6,7 +6,7 @@ import type { Program } from './program.js';
 function searchedRuns(group: Variables): Slice<Variables>[] {
   const runs: Slice<Variables>[] = [];
   for (let first = 0, end = 0; first < group.size; first = end + 1) {
-    for (end = first; end < group.size && !group.concentrated[end]; ) end++;
+    for (end = first; end < group.size && !group.concentrated[end];) end++;
     if (end > first) runs.push(slice(group, first, end - first));
   }
   return runs;
@@ -25,7 +25,9 @@ export class ParameterCurvature implements Term {
   constructor(program: Program, free: readonly Variables[]) {
     this.runs = free.flatMap(searchedRuns);
     this.runs.forEach((rows, r) => {
-      const left = this.runs.slice(0, r).map((columns) => ({ width: columns.size, block: program.addHessian('dense', rows, columns) }));
+      const left = this.runs
+        .slice(0, r)
+        .map((columns) => ({ width: columns.size, block: program.addHessian('dense', rows, columns) }));
       const own = program.addHessian('lower', rows, rows);
       for (let i = 0; i < rows.size; i++) {
         for (const { block, width } of left) for (let j = 0; j < width; j++) this.entries.push([block, i * width + j]);

@@ -24,7 +24,9 @@ export class Profile {
   ) {
     const { free } = reduction;
     this.program = reduction.program;
-    gather(free, (group) => group.concentrated).forEach((flag, i) => (flag ? this.concentrated : this.searched).push(i));
+    gather(free, (group) => group.concentrated).forEach((flag, i) =>
+      (flag ? this.concentrated : this.searched).push(i),
+    );
     const places = free.flatMap((group) => Array.from(group.values, (_, index) => ({ group, index })));
     this.places = this.searched.map((i) => places[i]);
     this.size = this.searched.length;

@@ -111,7 +111,9 @@ export class Reduction {
     const { program, luTasks } = this;
     if (this.factoredAt === program.version) return;
     program.fillJacobian();
-    program.effort.time('factorisationSeconds', () => program.workspace.pool.run('factorListed', luTasks.byteOffset, luTasks.length / 4));
+    program.effort.time('factorisationSeconds', () =>
+      program.workspace.pool.run('factorListed', luTasks.byteOffset, luTasks.length / 4),
+    );
     this.factoredAt = program.version;
   }
 
@@ -135,11 +137,25 @@ export class Reduction {
     if (!from) return;
     const { workspace } = this.program;
     workspace.temporarily((arena) => {
-      const move = arena.floatsFrom(gather(this.free, ({ values, offset }) => values.map((value, i) => value - from[offset + i])));
+      const move = arena.floatsFrom(
+        gather(this.free, ({ values, offset }) => values.map((value, i) => value - from[offset + i])),
+      );
       for (const { defines } of this.program.constraints) {
         const { values: z, width } = this.sensitivity(defines);
         defines.values.set(from.subarray(defines.offset, defines.offset + defines.size));
-        workspace.dense.multiplyAdd(defines.values.byteOffset, 1, z.byteOffset, width, 1, move.byteOffset, 1, defines.size, 1, width, 1);
+        workspace.dense.multiplyAdd(
+          defines.values.byteOffset,
+          1,
+          z.byteOffset,
+          width,
+          1,
+          move.byteOffset,
+          1,
+          defines.size,
+          1,
+          width,
+          1,
+        );
       }
     });
   }

@@ -34,7 +34,10 @@ export class CovarianceMoments implements DifferencedTerm, MomentGroup {
 
   byRow(): RowMoments {
     const [xi, omega] = this.sides.map(({ equation }) => equation.errors());
-    return { basis: this.restrictions.basis, errors: xi.map((value, row) => value * omega[row] - this.restrictions.mean) };
+    return {
+      basis: this.restrictions.basis,
+      errors: xi.map((value, row) => value * omega[row] - this.restrictions.mean),
+    };
   }
 
   restore(): void {
@@ -53,8 +56,14 @@ export class CovarianceMoments implements DifferencedTerm, MomentGroup {
       const slopes = equation.slopes();
       this.restrictions.basis.forEach((instrument, m) => {
         const weights = instrument.map((value, row) => value * errors[1 - side][row]);
-        byOutcome.set(absorb(effects, weights).map((value, row) => -value * slopes[row]), m * slopes.length);
-        byCoefficients.set(within.map((column) => dot(column, weights)), m * within.length);
+        byOutcome.set(
+          absorb(effects, weights).map((value, row) => -value * slopes[row]),
+          m * slopes.length,
+        );
+        byCoefficients.set(
+          within.map((column) => dot(column, weights)),
+          m * within.length,
+        );
       });
     });
   }

@@ -51,11 +51,14 @@ export class GmmTerm implements Term {
     groups.forEach(({ moments }, a) => {
       for (let b = 0; b <= a; b++) {
         const values = program.addHessian(a === b ? 'lower' : 'dense', slice(moments), slice(groups[b].moments));
-        if (values.length > 0) this.blocks.push({ values, top: offsetOf(a), left: offsetOf(b), rows: sizes[a], columns: sizes[b] });
+        if (values.length > 0)
+          this.blocks.push({ values, top: offsetOf(a), left: offsetOf(b), rows: sizes[a], columns: sizes[b] });
       }
     });
     this.concentrated = this.coefficientsWhere((group, index) => group.concentrated[index] === 1);
-    this.weightRoot = this.weights = Matrix.diag(groups.flatMap((group, a) => Array<number>(sizes[a]).fill(group.initialWeight)));
+    this.weightRoot = this.weights = Matrix.diag(
+      groups.flatMap((group, a) => Array<number>(sizes[a]).fill(group.initialWeight)),
+    );
     this.projector = this.projectorFor(this.concentrated);
     program.addTerm(this);
   }
@@ -73,7 +76,9 @@ export class GmmTerm implements Term {
 
   coefficientsWhere(test: (group: Variables, index: number) => boolean): Coefficient[] {
     return this.equations.flatMap((equation) =>
-      [...equation.coefficients.values.keys()].filter((index) => test(equation.coefficients, index)).map((index) => ({ equation, index })),
+      [...equation.coefficients.values.keys()]
+        .filter((index) => test(equation.coefficients, index))
+        .map((index) => ({ equation, index })),
     );
   }
 
@@ -95,7 +100,8 @@ export class GmmTerm implements Term {
   addGradient(): void {
     const product = apply(this.weights, this.moments());
     let next = 0;
-    for (const { moments } of this.groups) for (let m = 0; m < moments.size; m++) moments.gradient[m] += 2 * product[next++];
+    for (const { moments } of this.groups)
+      for (let m = 0; m < moments.size; m++) moments.gradient[m] += 2 * product[next++];
   }
 
   hessian(objectiveFactor: number): void {
@@ -111,8 +117,11 @@ export class GmmTerm implements Term {
   private projectorFor(coefficients: readonly Coefficient[]): Matrix {
     const a = new Matrix(this.size, coefficients.length);
     coefficients.forEach(({ equation, index }, k) => {
-      const top = this.equations.slice(0, this.equations.indexOf(equation)).reduce((sum, { moments }) => sum + moments.size, 0);
-      for (let m = 0; m < equation.moments.size; m++) a.set(top + m, k, equation.byCoefficients[m * equation.coefficients.size + index]);
+      const top = this.equations
+        .slice(0, this.equations.indexOf(equation))
+        .reduce((sum, { moments }) => sum + moments.size, 0);
+      for (let m = 0; m < equation.moments.size; m++)
+        a.set(top + m, k, equation.byCoefficients[m * equation.coefficients.size + index]);
     });
     const projector = leastSquares(this.weightRoot.mmul(a), this.weightRoot);
     if (projector) return projector;

@@ -87,7 +87,8 @@ export class LinearMoments implements Term, MomentGroup {
     if (!this.link) return;
     const slopes = this.slopes();
     for (let top = 0; top < this.byOutcome.length; top += slopes.length) {
-      for (let row = 0; row < slopes.length; row++) this.byOutcome[top + row] = this.negatedBasis[top + row] * slopes[row];
+      for (let row = 0; row < slopes.length; row++)
+        this.byOutcome[top + row] = this.negatedBasis[top + row] * slopes[row];
     }
   }
 
@@ -96,7 +97,12 @@ export class LinearMoments implements Term, MomentGroup {
     if (!link || !curvature) return;
     curvature.fill(0);
     this.definitions.multipliers.forEach((multiplier, m) => {
-      this.program.workspace.dense.addMultiple(curvature.byteOffset, multiplier, addressOf(this.negatedBasis, m * outcome.size), outcome.size);
+      this.program.workspace.dense.addMultiple(
+        curvature.byteOffset,
+        multiplier,
+        addressOf(this.negatedBasis, m * outcome.size),
+        outcome.size,
+      );
     });
     for (let row = 0; row < outcome.size; row++) curvature[row] *= link(outcome.values[row])[2];
   }
@@ -112,7 +118,9 @@ export class LinearMoments implements Term, MomentGroup {
     const outcomes = this.outcomes();
     const rowTimes = (block: Float64Array, m: number, { byteOffset, length }: Float64Array): number =>
       dense.dot(addressOf(block, m * length), byteOffset, length);
-    return this.moments.values.map((_, m) => -rowTimes(this.negatedBasis, m, outcomes) - rowTimes(this.byCoefficients, m, this.coefficients.values));
+    return this.moments.values.map(
+      (_, m) => -rowTimes(this.negatedBasis, m, outcomes) - rowTimes(this.byCoefficients, m, this.coefficients.values),
+    );
   }
 
   private fillConstantBlocks(): void {
@@ -128,7 +136,11 @@ export class LinearMoments implements Term, MomentGroup {
       within.forEach((regressor, k) => {
         column.set(regressor);
         for (let m = 0; m < basis.length; m++) {
-          this.byCoefficients[m * within.length + k] = -workspace.dense.dot(addressOf(this.negatedBasis, m * rows), column.byteOffset, rows);
+          this.byCoefficients[m * within.length + k] = -workspace.dense.dot(
+            addressOf(this.negatedBasis, m * rows),
+            column.byteOffset,
+            rows,
+          );
         }
       });
     });

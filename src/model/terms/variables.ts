@@ -18,7 +18,12 @@ export interface DemandVariables {
 
 function addTheta(program: Program, problem: Problem, values?: Float64Array): Variables {
   const parameters = nonlinearParameters(problem);
-  const theta = program.addVariables({ name: 'theta', size: parameters.length, label: (p) => parameters[p].label || 'rho', values });
+  const theta = program.addVariables({
+    name: 'theta',
+    size: parameters.length,
+    label: (p) => parameters[p].label || 'rho',
+    values,
+  });
   theta.lower.set(parameters.map((parameter) => parameter.lower));
   theta.upper.set(parameters.map((parameter) => parameter.upper));
   theta.scales.set(thetaScales(problem));
@@ -55,10 +60,16 @@ export function addRowVariables(program: Program, problem: Problem, name: string
 }
 
 /** θ and δ live in `arrays`, where kernels already own them. */
-export function addDemandVariables(program: Program, problem: Problem, arrays?: { theta: Float64Array; delta: Float64Array }): DemandVariables {
+export function addDemandVariables(
+  program: Program,
+  problem: Problem,
+  arrays?: { theta: Float64Array; delta: Float64Array },
+): DemandVariables {
   const theta = addTheta(program, problem, arrays?.theta);
   const concentrated = concentratedCoefficients(problem);
-  const coefficients = linearEquations(problem).map((equation, side) => addCoefficients(program, ['beta', 'gamma'][side], equation, concentrated[side]));
+  const coefficients = linearEquations(problem).map((equation, side) =>
+    addCoefficients(program, ['beta', 'gamma'][side], equation, concentrated[side]),
+  );
   const delta = addRowVariables(program, problem, 'delta', arrays?.delta);
   delta.values.set(logitUtilities(problem));
   return { theta, beta: coefficients[0], gamma: coefficients.at(1), delta, free: [theta, ...coefficients] };

@@ -55,7 +55,15 @@ function logit(tile: usize, count: i32, delta: usize, shares: usize, weights: us
 
 /** As `logit` for nests. Also gives the probabilities within each nest and, unless the two tiles are one, their logs. */
 function nestedLogit(
-  tile: usize, within: usize, logWithin: usize, demand: Demand, market: Market, delta: usize, shares: usize, weights: usize, width: i32,
+  tile: usize,
+  within: usize,
+  logWithin: usize,
+  demand: Demand,
+  market: Market,
+  delta: usize,
+  shares: usize,
+  weights: usize,
+  width: i32,
 ): void {
   const position = mark();
   const nests = demand.nestCount;
@@ -77,9 +85,11 @@ function nestedLogit(
     const h = demand.nest(market, j);
     exponentiate(row(within, j), row(tile, j), row(largest, h), row(logSums, h), width);
   }
-  for (let j = 0; j < products; j++) divide(row(within, j), row(within, j), row(logSums, demand.nest(market, j)), width);
+  for (let j = 0; j < products; j++)
+    divide(row(within, j), row(within, j), row(logSums, demand.nest(market, j)), width);
   for (let h = 0; h < nests; h++) {
-    for (let i = 0; i < width; i++) set(row(logSums, h), i, Math.log(get(row(logSums, h), i)) + get(row(largest, h), i));
+    for (let i = 0; i < width; i++)
+      set(row(logSums, h), i, Math.log(get(row(logSums, h), i)) + get(row(largest, h), i));
     setMultiple(row(values, h), 1 - get(demand.theta, getInt(demand.rhoOfNest, h)), row(logSums, h), width);
   }
   const nestShares = takeZeros(nests + 1);
@@ -100,7 +110,16 @@ function nestedLogit(
 
 /** The choice probabilities of `width` draws with coefficients `tastes`. Adds to `shares`. See `nestedLogit`. */
 export function tileProbabilities(
-  tile: usize, within: usize, logWithin: usize, shares: usize, tastes: usize, demand: Demand, market: Market, delta: usize, first: i32, width: i32,
+  tile: usize,
+  within: usize,
+  logWithin: usize,
+  shares: usize,
+  tastes: usize,
+  demand: Demand,
+  market: Market,
+  delta: usize,
+  first: i32,
+  width: i32,
 ): void {
   const weights = at(market.weights, first);
   tasteUtilities(tile, demand.x(market), tastes, demand, market, first, width);

@@ -51,7 +51,10 @@ export class Demand {
 
   /** As `trait`, for one that varies by product. */
   pairTrait(market: Market, taste: i32, product: i32, first: i32): usize {
-    return at(market.pairTraits, ((-1 - getInt(this.traits, taste)) * market.products + product) * market.draws + first);
+    return at(
+      market.pairTraits,
+      ((-1 - getInt(this.traits, taste)) * market.products + product) * market.draws + first,
+    );
   }
 
   nest(market: Market, product: i32): i32 {

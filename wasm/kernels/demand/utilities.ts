@@ -27,7 +27,15 @@ export function coefficients(out: usize, demand: Demand, market: Market, first: 
 }
 
 /** μ, a row for each product, for characteristics `x`. With ∂x/∂p in their place it gives ∂μ/∂p. */
-export function tasteUtilities(out: usize, x: usize, tastes: usize, demand: Demand, market: Market, first: i32, width: i32): void {
+export function tasteUtilities(
+  out: usize,
+  x: usize,
+  tastes: usize,
+  demand: Demand,
+  market: Market,
+  first: i32,
+  width: i32,
+): void {
   const terms = demand.termCount;
   multiply(out, TILE_DRAWS, x, terms, 1, tastes, TILE_DRAWS, market.products, width, terms);
   for (let p = 0; p < demand.tasteCount; p++) {

@@ -52,7 +52,8 @@ export class Choices {
     self.first = 0;
     self.width = 0;
     self.all = Groups.whole(size);
-    self.nests = nestedRows > 0 ? Groups.create(demand.nests + 4 * market.firstRow, size, demand.nestCount, 0) : self.all;
+    self.nests =
+      nestedRows > 0 ? Groups.create(demand.nests + 4 * market.firstRow, size, demand.nestCount, 0) : self.all;
     self.sharpness = take(size);
     for (let j = 0; j < size; j++) set(self.sharpness, j, demand.sharpness(market, j));
     self.p = takeTile(size + 1);
@@ -77,10 +78,22 @@ export class Choices {
     this.width = width;
     this.weights = at(market.weights, first);
     coefficients(this.tastes, demand, market, first, width);
-    tileProbabilities(this.p, this.within, this.logWithin, this.shares, this.tastes, demand, market, this.delta, first, width);
+    tileProbabilities(
+      this.p,
+      this.within,
+      this.logWithin,
+      this.shares,
+      this.tastes,
+      demand,
+      market,
+      this.delta,
+      first,
+      width,
+    );
     for (let k = 0; k < demand.termCount; k++) this.differentiateTransform(k);
     for (let p = 0; p < demand.tasteCount; p++) {
-      if (this.separable(p)) times(row(this.factors, p), demand.trait(market, p, first), row(this.slopes, demand.term(p)), width);
+      if (this.separable(p))
+        times(row(this.factors, p), demand.trait(market, p, first), row(this.slopes, demand.term(p)), width);
       else fill(row(this.factors, p), 0, width);
     }
     return true;

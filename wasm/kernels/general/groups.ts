@@ -68,7 +68,8 @@ export class Groups {
     for (let g = 0; g < this.count; g++) fill(row(out, g), 0, width);
     for (let j = 0; j < this.size; j++) {
       if (!this.weights) addMultiple(row(out, this.of(j)), 1, row(tile, j), width);
-      else for (let g = 0; g < this.count; g++) addMultiple(row(out, g), this.weight(g, this.of(j)), row(tile, j), width);
+      else
+        for (let g = 0; g < this.count; g++) addMultiple(row(out, g), this.weight(g, this.of(j)), row(tile, j), width);
     }
   }
 }

@@ -138,7 +138,8 @@ class Conditions {
       const sigma = choices.sigma(j);
       const left = row(this.left, j);
       times(left, row(this.g, j), row(this.ownNest, j), width);
-      const difference = get(this.margins, j) * dot(row(this.g, j), choices.weights, width) - dot(left, choices.weights, width);
+      const difference =
+        get(this.margins, j) * dot(row(this.g, j), choices.weights, width) - dot(left, choices.weights, width);
       add(sink.byTheta, j * choices.demand.thetaCount + choices.rho(j), sigma * sigma * difference);
       setMultiple(left, sigma * (1 - sigma), left, width);
       addMultiple(left, sigma - 1, row(this.f, j), width);
@@ -151,7 +152,8 @@ class Conditions {
       this.restrict(this.left, this.g, h, 1, -1, false);
       choices.sharpen(this.left, this.left, 0);
       sink.subtract(this.left, this.right, this.firms);
-      for (let j = 0; j < choices.size; j++) times(row(this.left, j), row(this.g, j), row(sums, this.firms.of(j)), width);
+      for (let j = 0; j < choices.size; j++)
+        times(row(this.left, j), row(this.g, j), row(sums, this.firms.of(j)), width);
       this.restrict(this.right, choices.p, h, -1, 1, false);
       sink.subtract(this.left, this.right, choices.all);
     }

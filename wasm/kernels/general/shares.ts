@@ -21,7 +21,14 @@ function addLogProbabilities(sink: Sink, f: usize, work: usize): void {
 }
 
 /** ∂log s/∂δ, and ∂log s/∂θ unless `byTheta` is 0. */
-export function generalJacobian(byDelta: usize, byTheta: usize, demand: Demand, market: Market, delta: usize, shares: usize): void {
+export function generalJacobian(
+  byDelta: usize,
+  byTheta: usize,
+  demand: Demand,
+  market: Market,
+  delta: usize,
+  shares: usize,
+): void {
   const position = mark();
   const size = market.products;
   const count = demand.thetaCount;
@@ -72,14 +79,16 @@ function addTransformCurvature(sink: Sink, gradient: usize): void {
   for (let k = 0; k < demand.termCount; k++) {
     if (getInt(demand.transforms, k) === NORMAL) continue;
     fill(weighted, 0, width);
-    for (let j = 0; j < choices.size; j++) addMultiple(weighted, get(demand.x(market), j * demand.termCount + k), row(gradient, j), width);
+    for (let j = 0; j < choices.size; j++)
+      addMultiple(weighted, get(demand.x(market), j * demand.termCount + k), row(gradient, j), width);
     times(weighted, weighted, row(choices.curves, k), width);
     times(weighted, weighted, choices.weights, width);
     for (let p = 0; p < demand.tasteCount; p++) {
       if (demand.term(p) !== k) continue;
       times(product, weighted, demand.trait(market, p, choices.first), width);
       for (let q = 0; q < demand.tasteCount; q++) {
-        if (demand.term(q) === k) add(sink.thetaTheta, p * demand.thetaCount + q, dot(product, demand.trait(market, q, choices.first), width));
+        if (demand.term(q) === k)
+          add(sink.thetaTheta, p * demand.thetaCount + q, dot(product, demand.trait(market, q, choices.first), width));
       }
     }
   }

@@ -99,12 +99,15 @@ export class Sink {
       for (let i = 0; i < rows; i++) {
         const target = at(this.byUtility, groups.member(top + i) * choices.size);
         if (groups.count === 1) addMultiple(target, -weight, at(sums, i * columns), columns);
-        else for (let n = 0; n < columns; n++) add(target, groups.member(groups.start(h) + n), -weight * get(sums, i * columns + n));
+        else
+          for (let n = 0; n < columns; n++)
+            add(target, groups.member(groups.start(h) + n), -weight * get(sums, i * columns + n));
       }
       if (!this.byTheta) continue;
       clear(sums, rows * count);
       addProducts(sums, count, row(left, top), rows, projected, count, width);
-      for (let i = 0; i < rows; i++) addMultiple(at(this.byTheta, groups.member(top + i) * count), -weight, at(sums, i * count), count);
+      for (let i = 0; i < rows; i++)
+        addMultiple(at(this.byTheta, groups.member(top + i) * count), -weight, at(sums, i * count), count);
       if (!this.thetaTheta) continue;
       choices.project(projectedLeft, left, groups, g);
       clear(sums, count * count);
