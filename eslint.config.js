@@ -7,6 +7,7 @@ const layers = [
   'api',
   'report',
   'io',
+  'analysis',
   'simulation',
   'estimation',
   'model',

@@ -10,7 +10,7 @@ const CELLS_PER_THREAD = 100_000;
 
 /** The most J × J matrices and tiles that a kernel holds at once. Pages that are never touched cost nothing. */
 const SQUARES = 3;
-const TILES = 20;
+const TILES = 22;
 
 /** An upper bound on what the kernels take from one thread's scratch stack. */
 function scratchDoubles(data: DemandData): number {

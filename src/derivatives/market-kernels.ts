@@ -30,10 +30,15 @@ function keptDoubles({ size, agents }: DemandData['markets'][number]): number {
   return (size + 1) * (Math.ceil(agents.weights.length / TILE_DRAWS) * TILE_DRAWS + 1);
 }
 
+/** The kernels take draws four at a time. */
+export function paddedDraws({ weights }: Pick<Agents, 'weights'>): number {
+  return Math.ceil(weights.length / 4) * 4;
+}
+
 /** The fields `draws`, `weights`, `traits` and `pairTraits` of a market's record. */
 function storeAgents(arena: Arena, { weights, traits, pairTraits = [] }: Agents): [number, Address, Address, Address] {
   const count = weights.length;
-  const draws = Math.ceil(count / 4) * 4;
+  const draws = paddedDraws({ weights });
   const byProduct = pairTraits.flatMap((values) =>
     Array.from({ length: values.length / count }, (_, j) => values.subarray(j * count, (j + 1) * count)),
   );

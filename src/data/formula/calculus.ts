@@ -59,23 +59,31 @@ function differentiate(expression: Expression, isVariable: (name: string) => boo
 }
 
 /**
- * A design column's derivative of some order with respect to the data column `name`, at these values of it. Order 0 is
- * the column itself. Undefined where it is zero in every row.
+ * A design column's derivative of some order with respect to the data column `name`, with some columns replaced. Order 0 is
+ * the column itself. Undefined where it is zero in every row. The frame need not be the one that the column came from.
  */
 export function derivativeOf(
   column: DesignColumn,
   frame: Frame,
   name: string,
   order = 1,
-  at = frame.numbers(name),
+  replaced: Readonly<Record<string, Float64Array>> = {},
 ): Float64Array | undefined {
   const isVariable = (other: string): boolean => frame.resolve(other) === frame.resolve(name);
-  let expression: Derivative = column.factors
-    .flatMap((factor) => (factor.kind === 'numeric' ? [factor.expression] : []))
-    .reduce((product, factor) => binary(product, '*', factor), number(1));
+  const factors = column.factors.flatMap((factor) => (factor.kind === 'numeric' ? [factor.expression] : []));
+  let expression: Derivative =
+    factors.length > 0 ? factors.reduce((product, factor) => binary(product, '*', factor)) : number(1);
   for (let taken = 0; taken < order; taken++) expression &&= differentiate(expression, isVariable);
   if (!expression) return undefined;
-  const values = evaluate(expression, at.length, (other) => (isVariable(other) ? at : frame.numbers(other)));
-  const { indicator } = column;
-  return indicator ? values.map((value, row) => (indicator[row] ? value : 0)) : values;
+  const others = new Map(Object.entries(replaced).map(([other, values]) => [frame.resolve(other), values]));
+  const values = evaluate(
+    expression,
+    frame.table.rowCount,
+    (other) => others.get(frame.resolve(other)) ?? frame.numbers(other),
+  );
+  return (column.levels ?? []).reduce((kept, { column: category, level }) => {
+    const { codes, levels } = frame.labels(category);
+    const code = levels.indexOf(level);
+    return kept.map((value, row) => (codes[row] === code ? value : 0));
+  }, values);
 }

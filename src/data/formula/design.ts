@@ -15,8 +15,8 @@ export interface DesignColumn {
   readonly uses: readonly string[];
   /** It is the product of these. A categorical factor stands for the indicator of one level. */
   readonly factors: Term;
-  /** The product of those indicators, if there are any. */
-  readonly indicator?: Float64Array;
+  /** Those levels. */
+  readonly levels?: readonly { readonly column: string; readonly level: string }[];
 }
 
 /** By value if all levels are numbers, else by text, so that the order of rows does not matter. */
@@ -53,7 +53,7 @@ function factorColumns(factor: Factor, frame: Frame, dropFirstLevel: boolean): D
         values,
         uses: [frame.resolve(factor.column)],
         factors,
-        indicator: values,
+        levels: [{ column: factor.column, level }],
       };
     });
 }
@@ -64,7 +64,7 @@ function multiply(left: DesignColumn, right: DesignColumn): DesignColumn {
     values: left.values.map((value, row) => value * right.values[row]),
     uses: [...left.uses, ...right.uses],
     factors: [...left.factors, ...right.factors],
-    indicator: left.indicator?.map((value, row) => value * (right.indicator?.[row] ?? 1)) ?? right.indicator,
+    levels: [...(left.levels ?? []), ...(right.levels ?? [])],
   };
 }
 

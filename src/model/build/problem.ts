@@ -32,7 +32,7 @@ function labelsOf(design: readonly DesignColumn[]): string[] {
   return design.map(({ label }) => label);
 }
 
-function openTables(spec: ModelSpec): { products: Frame; agents: Frame | undefined } {
+export function openTables(spec: ModelSpec): { products: Frame; agents: Frame | undefined } {
   const products = toTable(spec.products, 'products');
   const agents = spec.agents === undefined ? undefined : toTable(spec.agents, 'agents');
   const roles = mapRoles(spec.columns ?? {}, agents ? [products, agents] : [products]);

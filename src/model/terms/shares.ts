@@ -9,9 +9,14 @@ import type { Program } from '../program/program.js';
 import type { DemandVariables } from './variables.js';
 
 /** Sets the kernels' δ so that the shares are those observed, or throws. */
-function invertShares(kernels: MarketKernels, problem: Problem, effort: Effort, innerLoop?: InnerLoop): void {
+export function invertShares(
+  kernels: MarketKernels,
+  problem: Pick<Problem, 'markets'>,
+  innerLoop?: InnerLoop,
+  effort?: Effort,
+): void {
   const { failure, evaluations } = kernels.invert(innerLoop);
-  effort.innerEvaluations += evaluations;
+  if (effort) effort.innerEvaluations += evaluations;
   if (!failure) return;
   const { id, agents } = problem.markets[failure.market];
   const remedy = agents.weights.some((weight) => weight < 0)
@@ -51,7 +56,7 @@ export function addShareEquations(
     program.addHessian('lower', own, own, blocks.deltaDelta);
   });
   program.addTerm({
-    restore: () => invertShares(kernels, problem, program.effort, innerLoop),
+    restore: () => invertShares(kernels, problem, innerLoop, program.effort),
     evaluate() {
       kernels.evaluate('shares');
       return 0;

@@ -103,6 +103,12 @@ export function fill(out: usize, value: f64, width: i32): void {
   for (let i: usize = 0, end = (<usize>width) << 3; i < end; i += 16) v128.store(out + i, values);
 }
 
+export function addConstant(out: usize, value: f64, width: i32): void {
+  const values = f64x2.splat(value);
+  for (let i: usize = 0, end = (<usize>width) << 3; i < end; i += 16)
+    v128.store(out + i, f64x2.add(v128.load(out + i), values));
+}
+
 /** Each row of `out` is that of `tile` times `factors`. */
 export function timesEachRow(out: usize, tile: usize, rows: i32, factors: usize, width: i32): void {
   for (let j = 0; j < rows; j++) times(row(out, j), row(tile, j), factors, width);

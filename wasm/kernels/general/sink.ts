@@ -15,6 +15,8 @@ export class Sink {
   byUtility: usize;
   byTheta: usize;
   thetaTheta: usize;
+  /** A tile that multiplies L's columns, draw by draw, or 0. */
+  columnScales: usize;
 
   /** Clears the outputs. */
   static create(choices: Choices, byUtility: usize, byTheta: usize, thetaTheta: usize): Sink {
@@ -24,6 +26,7 @@ export class Sink {
     self.byUtility = byUtility;
     self.byTheta = byTheta;
     self.thetaTheta = thetaTheta;
+    self.columnScales = 0;
     clear(byUtility, choices.size * choices.size);
     if (byTheta) clear(byTheta, choices.size * count);
     if (thetaTheta) clear(thetaTheta, count * count);
@@ -31,12 +34,15 @@ export class Sink {
   }
 
   /** L += diag(d) */
-  addDiagonal(d: usize): void {
+  addDiagonal(unscaled: usize): void {
+    const position = mark();
+    const d = this.scaled(unscaled);
     const choices = this.choices;
     const size = choices.size;
     for (let j = 0; j < size; j++) add(this.byUtility, j * size + j, dot(row(d, j), choices.weights, choices.width));
     if (this.byTheta) this.addAlongTheta(d, choices.demand.x(choices.market), choices.demand.thetaCount);
     if (this.thetaTheta) this.addDiagonalCurvature(d);
+    rewind(position);
   }
 
   /** byTheta_jp += Σ_i w d_j ∂u_j/∂θ_p for the first `count` parameters, with characteristics `x`. */
@@ -66,8 +72,9 @@ export class Sink {
   }
 
   /** L −= a·mask·b′ */
-  subtract(a: usize, b: usize, groups: Groups): void {
+  subtract(a: usize, unscaled: usize, groups: Groups): void {
     const position = mark();
+    const b = this.scaled(unscaled);
     const choices = this.choices;
     const size = choices.size;
     const left = takeTile(size);
@@ -76,6 +83,13 @@ export class Sink {
     if (groups.count > 1) groups.sort(right, b, choices.width);
     for (let h = 0; h < groups.count; h++) if (groups.sizeOf(h) > 0) this.subtractColumns(left, right, groups, h);
     rewind(position);
+  }
+
+  private scaled(tile: usize): usize {
+    if (!this.columnScales) return tile;
+    const product = takeTile(this.choices.size);
+    this.choices.times(product, tile, this.columnScales);
+    return product;
   }
 
   /** The part of `subtract` in the columns of group h. */

@@ -1,0 +1,172 @@
+import { InputError } from '../base/errors.js';
+import { derivativeOf } from '../data/formula/calculus.js';
+import type { DesignColumn } from '../data/formula/design.js';
+import { quote } from '../data/wording.js';
+import type { Ownership } from '../derivatives/demand-data.js';
+import { demandWorkspace } from '../derivatives/demand-workspace.js';
+import { MarketKernels } from '../derivatives/market-kernels.js';
+import { PricingKernels } from '../derivatives/pricing-kernels.js';
+import { gather } from '../model/build/groups.js';
+import { invertShares } from '../model/terms/shares.js';
+import type { Workspace } from '../runtime/workspace.js';
+import type { Lineup } from './lineup.js';
+
+/**
+ * Demand for a lineup at any parameters and prices, on the kernels. Arrays go by the lineup's rows, and J × J matrices
+ * by rows, one for each market. It begins at the table's prices, with all parameters zero, and must be closed.
+ */
+export class Economy {
+  readonly pricing: PricingKernels;
+  private readonly workspace: Workspace;
+  private readonly demand: MarketKernels;
+  private readonly monopoly: readonly Ownership[];
+  private beta: ArrayLike<number> = [];
+  private currentPrices: Float64Array | undefined;
+  /** The linear terms at the current prices. */
+  private readonly linear: Float64Array[];
+  /** δ less the linear terms: ξ and the absorbed effects. */
+  private readonly unobserved: Float64Array;
+
+  constructor(
+    readonly lineup: Lineup,
+    threads?: number,
+  ) {
+    const { products, inputRows, markets, linearTerms } = lineup;
+    this.currentPrices = products.has('prices') ? gather(products.numbers('prices'), inputRows) : undefined;
+    this.linear = linearTerms.map((term) => this.derivative(term, 'prices', 0) as Float64Array);
+    this.unobserved = new Float64Array(inputRows.length);
+    this.monopoly = markets.map(({ size }) => ({ firms: new Int32Array(size) }));
+    this.workspace = demandWorkspace(lineup, threads);
+    try {
+      this.demand = new MarketKernels(this.workspace, lineup);
+      this.pricing = new PricingKernels(this.workspace, this.demand, lineup, this.monopoly, lineup.random.columns);
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  close(): void {
+    this.workspace.close();
+  }
+
+  /** Holds the unobserved part of utility fixed, unless it is given. */
+  setParameters(theta: ArrayLike<number>, beta: ArrayLike<number>, unobserved?: Float64Array): void {
+    this.demand.theta.set(theta);
+    this.beta = beta;
+    if (unobserved) this.unobserved.set(unobserved);
+    this.updateMeanUtilities();
+  }
+
+  /** Chooses the unobserved part of utility so that mean utilities are these. Returns a copy of it. */
+  matchMeanUtilities(delta: Float64Array): Float64Array {
+    const target = delta.slice();
+    this.unobserved.fill(0);
+    this.updateMeanUtilities();
+    this.unobserved.set(target.map((value, row) => value - this.demand.delta[row]));
+    this.demand.delta.set(target);
+    return this.unobserved.slice();
+  }
+
+  /** The same, so that shares are the lineup's own. The inversion starts from `guess`. */
+  matchShares(guess: Float64Array): Float64Array {
+    this.demand.delta.set(guess);
+    invertShares(this.demand, this.lineup);
+    return this.matchMeanUtilities(this.demand.delta);
+  }
+
+  prices(): Float64Array {
+    if (this.currentPrices) return this.currentPrices.slice();
+    throw new InputError(
+      `${this.lineup.products.table.source} has no column "prices". Name yours in the spec: "columns": {"your_name": "prices"}.`,
+    );
+  }
+
+  setPrices(prices: Float64Array): void {
+    const { products, linearTerms, randomTerms } = this.lineup;
+    const priced = (term: DesignColumn): boolean => term.uses.includes(products.resolve('prices'));
+    this.currentPrices = prices.slice();
+    linearTerms.forEach((term, k) => priced(term) && this.linear[k].set(this.derivative(term, 'prices', 0) ?? []));
+    randomTerms.forEach(
+      (term, k) => priced(term) && this.setColumn(this.demand.characteristics, k, this.derivative(term, 'prices', 0)),
+    );
+    this.updateMeanUtilities();
+  }
+
+  /** With the products in `removed` (rows) off sale, if any. */
+  shares(removed: readonly number[] = []): Float64Array {
+    const { delta, shares } = this.demand;
+    const kept = removed.map((row) => delta[row]);
+    for (const row of removed) delta[row] = -1e6;
+    this.demand.evaluate('shares');
+    removed.forEach((row, k) => (delta[row] = kept[k]));
+    return shares.slice();
+  }
+
+  /** For each market, entry (j, k) is ∂s_k/∂x_j: the transpose of the Jacobian in the data column `name`. */
+  shareSlopes(name: string): Float64Array[] {
+    // A monopolist's conditions are s + (∂s/∂x)′m.
+    this.useSlopesOf(name);
+    this.pricing.setOwnership(this.monopoly);
+    this.pricing.evaluate('byMargin');
+    return this.pricing.blocks.map(({ byMargin }) => byMargin.slice());
+  }
+
+  /** The margins p − c at which the current prices satisfy these owners' first-order conditions. */
+  margins(ownership: readonly Ownership[]): Float64Array {
+    this.useSlopesOf('prices');
+    this.pricing.setOwnership(ownership);
+    this.pricing.margins.fill(0);
+    this.pricing.evaluate('solveMargins');
+    return this.pricing.margins.slice();
+  }
+
+  /** For each market: consumer surplus per unit of market size, and the weight of consumers whose demand slopes upward. */
+  welfare(): { surplus: Float64Array; upwardWeight: Float64Array } {
+    this.useSlopesOf('prices');
+    this.pricing.evaluate('welfare');
+    const part = (offset: number): Float64Array =>
+      Float64Array.from(this.lineup.markets, (_, market) => this.pricing.welfare[2 * market + offset]);
+    return { surplus: part(0), upwardWeight: part(1) };
+  }
+
+  /** Makes the pricing kernels differentiate utility `order` times in a data column. */
+  useSlopesOf(name: string, order = 1): void {
+    const { products, linearTerms, randomTerms } = this.lineup;
+    const { meanSlopes, randomSlopes } = this.pricing;
+    const uses = (term: DesignColumn): boolean => term.uses.includes(products.resolve(name));
+    if (![...linearTerms, ...randomTerms].some(uses)) {
+      throw new InputError(`Demand does not depend on ${quote(name)}: no linear or random term uses it.`);
+    }
+    meanSlopes.fill(0);
+    randomSlopes.fill(0);
+    linearTerms.forEach(
+      (term, k) => uses(term) && addMultiple(meanSlopes, this.beta[k], this.derivative(term, name, order)),
+    );
+    randomTerms.forEach((term, k) => uses(term) && this.setColumn(randomSlopes, k, this.derivative(term, name, order)));
+  }
+
+  /** A term's derivative in a data column at the current prices. */
+  private derivative(term: DesignColumn, name: string, order: number): Float64Array | undefined {
+    const { products, inputRows } = this.lineup;
+    const prices = this.currentPrices;
+    const inTableOrder = new Float64Array(products.table.rowCount);
+    if (prices) for (let row = 0; row < prices.length; row++) inTableOrder[inputRows[row]] = prices[row];
+    const values = derivativeOf(term, products, name, order, prices && { prices: inTableOrder });
+    return values && gather(values, inputRows);
+  }
+
+  private setColumn(matrix: Float64Array, column: number, values: Float64Array | undefined): void {
+    const width = this.lineup.randomTerms.length;
+    if (values) for (let row = 0; row < values.length; row++) matrix[row * width + column] = values[row];
+  }
+
+  private updateMeanUtilities(): void {
+    this.demand.delta.set(this.unobserved);
+    this.linear.forEach((values, k) => addMultiple(this.demand.delta, this.beta[k] ?? 0, values));
+  }
+}
+
+function addMultiple(target: Float64Array, multiple: number, values: Float64Array | undefined): void {
+  if (values) for (let row = 0; row < target.length; row++) target[row] += multiple * values[row];
+}
