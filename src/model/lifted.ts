@@ -1,16 +1,32 @@
+import { InputError } from '../base/errors.js';
 import { addLinearMoments, type GmmProgram } from './compact.js';
 import type { Problem } from './problem.js';
 import { addTransposed } from './program/blocks.js';
 import { Program } from './program/program.js';
 import { GmmTerm } from './terms/gmm.js';
+import { LiftedPricing } from './terms/lifted-pricing.js';
 import { LiftedShares } from './terms/lifted-shares.js';
 import { addDemandVariables } from './terms/variables.js';
+
+/** Refuses, by name, what the lifted formulation does not cover. */
+export function checkLiftable({ nests, random, tastes, supply }: Problem): void {
+  const features = {
+    nests,
+    'transformed coefficients': random.distributions?.some((name) => name !== 'normal'),
+    'demographics that vary by product': tastes.some((taste) => taste.byProduct),
+    'covariance restrictions': supply?.covariance,
+  };
+  const used = Object.entries(features).flatMap(([name, present]) => (present ? [name] : []));
+  if (used.length > 0)
+    throw new InputError(`The lifted formulation does not cover ${used.join(' or ')}. Use formulation "compact".`);
+}
 
 function liftedProgram({ workspace, effort }: Program, problem: Problem): GmmProgram {
   const program = new Program(workspace, effort);
   const variables = addDemandVariables(program, problem);
-  new LiftedShares(program, problem, variables.theta, variables.delta);
-  const equations = addLinearMoments(program, problem, variables);
+  const shares = new LiftedShares(program, problem, variables.theta, variables.delta);
+  const pricing = problem.supply && new LiftedPricing(program, problem, problem.supply, shares, variables);
+  const equations = addLinearMoments(program, problem, variables, pricing?.costs);
   return { ...variables, program, gmm: new GmmTerm(program, equations, equations) };
 }
 
@@ -22,8 +38,8 @@ function namesakes<Group extends { name: string }>(from: readonly Group[], to: r
 }
 
 /**
- * The MPEC with auxiliary variables u, n, d and si, beside the compact program for the same problem. The compact one
- * inverts the shares whenever this one must be made feasible.
+ * The MPEC with auxiliary variables u, n, d, si and A, beside the compact program for the same problem. The compact one
+ * inverts the shares, and solves for costs, whenever this one must be made feasible.
  */
 export class Lifting {
   readonly model: GmmProgram;

@@ -1,8 +1,10 @@
 import { InputError } from '../base/errors.js';
 import { triangle } from '../base/packed.js';
 import { thetaSize } from '../derivatives/demand-data.js';
+import { checkLiftable } from './lifted.js';
 import { linearEquations, type Problem } from './problem.js';
 import type { Formulation } from './spec.js';
+import { firmCount, listStakes, tastesForPrice } from './terms/lifted-pricing.js';
 import { costLink } from './terms/pricing.js';
 import { concentratedCoefficients } from './terms/variables.js';
 
@@ -73,7 +75,25 @@ function compactParts(problem: Problem): Part[] {
   ];
 }
 
+function liftedPricingParts(problem: Problem, cells: number): Part[] {
+  const { markets, rowCount: rows, supply } = problem;
+  if (!supply) return [];
+  const overDraws = (counts: number[]): number =>
+    markets.reduce((sum, { agents }, t) => sum + counts[t] * agents.weights.length, 0);
+  const auxiliaries = overDraws(supply.ownership.map(firmCount));
+  const summands = overDraws(supply.ownership.map((ownership) => listStakes(ownership).length));
+  const parameters = tastesForPrice(problem, supply).length + supply.linearSlopes.filter(Boolean).length;
+  return [
+    {
+      defined: rows + auxiliaries,
+      jacobian: 2 * cells + (1 + parameters) * rows + 2 * summands + auxiliaries,
+      hessian: 2 * cells + parameters * (cells + rows + auxiliaries),
+    },
+  ];
+}
+
 function liftedParts(problem: Problem): Part[] {
+  checkLiftable(problem);
   const cells = total(problem, (products, draws) => products * draws);
   const agents = total(problem, (_, draws) => draws);
   return [
@@ -82,10 +102,11 @@ function liftedParts(problem: Problem): Part[] {
       jacobian: (thetaSize(problem) + 9) * cells + agents,
       hessian: 2 * cells,
     },
+    ...liftedPricingParts(problem, cells),
   ];
 }
 
-/** The size of the MPEC, without building it. */
+/** The size of the MPEC, without building it. Refuses a model that the formulation does not cover. */
 export function programSize(problem: Problem, formulation: Formulation): ProgramSize {
   const parts = [...momentParts(problem), ...(formulation === 'lifted' ? liftedParts(problem) : compactParts(problem))];
   const sum = (field: keyof Part): number => parts.reduce((all, part) => all + part[field], 0);
