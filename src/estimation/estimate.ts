@@ -1,6 +1,7 @@
 import { Matrix } from 'ml-matrix';
 import type { Problem } from '../model/problem.js';
 import type { Effort } from '../model/program/effort.js';
+import { microFit } from './micro-fit.js';
 import { inInputOrder, labelled, parameterNames, qualified } from './parameters.js';
 import type { EstimationResult } from './result.js';
 import { Searcher } from './searcher.js';
@@ -96,6 +97,7 @@ function describe(searcher: Searcher, settings: Settings, steps: StepOutcome[]):
     delta: inInputOrder(problem, model.delta.values),
     xi: inInputOrder(problem, model.gmm.equations[0].errors()),
     ...supplySide(searcher),
+    ...microFit(problem, model, warnings),
   };
 }
 

@@ -92,4 +92,6 @@ export interface EstimationResult extends ParameterValues {
   readonly omega?: Float64Array;
   readonly clippedCosts?: number;
   readonly supplyInstruments?: readonly string[];
+  /** With micro moments: each one's value in its data set, and in the model. */
+  readonly micro?: readonly { readonly name: string; readonly observed: number; readonly fitted: number }[];
 }

@@ -10,6 +10,7 @@ import { Reduction } from './program/reduction.js';
 import { CovarianceMoments } from './terms/covariance-moments.js';
 import { GmmTerm, type MomentGroup } from './terms/gmm.js';
 import { LinearMoments } from './terms/linear-moments.js';
+import { MicroMoments } from './terms/micro-moments.js';
 import { costLink, PricingTerm } from './terms/pricing.js';
 import { addShareEquations, addSolvedShareEquations } from './terms/shares.js';
 import { addDemandVariables, type DemandVariables } from './terms/variables.js';
@@ -22,6 +23,7 @@ export interface GmmProgram extends DemandVariables {
 export interface CompactProgram extends GmmProgram {
   readonly curvature: ParameterCurvature;
   readonly reduction: Reduction;
+  readonly micro?: MicroMoments;
 }
 
 /** The moments of demand, and of costs if there are any, which both formulations state in the same way. */
@@ -66,10 +68,12 @@ export function compactProgram(workspace: Workspace, problem: Problem, innerLoop
   const equations = addLinearMoments(program, problem, variables, pricing?.constraints.defines);
   const others: (MomentGroup & DifferencedTerm)[] = [];
   if (supply?.covariance) others.push(new CovarianceMoments(program, supply.covariance, equations));
+  const micro = problem.micro && kernels && new MicroMoments(program, problem, problem.micro, kernels, variables);
+  if (micro) others.push(micro);
   const gmm = new GmmTerm(program, equations, [...equations, ...others]);
 
   const reduction = new Reduction(program);
   const differenced = [...(pricing ? [pricing] : []), ...others];
   if (differenced.length > 0) new DifferencedCurvature(program, reduction, curvature, differenced);
-  return { ...variables, program, gmm, curvature, reduction };
+  return { ...variables, program, gmm, curvature, reduction, micro };
 }

@@ -1,5 +1,6 @@
 import type { Agents, Distribution, Nests, Ownership } from '../derivatives/demand-data.js';
 import type { Effect } from './absorb.js';
+import type { Micro } from './micro.js';
 import type { CovarianceType } from './spec.js';
 
 export interface NamedColumns {
@@ -98,6 +99,7 @@ export interface Problem {
     readonly rhos: readonly NonlinearParameter[];
   };
   readonly supply?: Supply;
+  readonly micro?: Micro;
   /** The columns that do not instrument themselves. */
   readonly endogenous: readonly string[];
   /** Both are `robust` where absent. */

@@ -24,7 +24,7 @@ const LIMIT_BYTES = 6 * 2 ** 30;
 
 export function momentCount(problem: Problem): number {
   const linear = linearEquations(problem).reduce((sum, { basis }) => sum + basis.length, 0);
-  return linear + (problem.supply?.covariance?.basis.length ?? 0);
+  return linear + (problem.supply?.covariance?.basis.length ?? 0) + (problem.micro?.moments.length ?? 0);
 }
 
 /** Counts of one part of a program: as many constraints as variables, and its entries. */
@@ -67,6 +67,10 @@ function compactParts(problem: Problem): Part[] {
   const [jacobian, hessian] =
     theta === 0 ? [rows, 0] : [squares + rows * theta, total(problem, triangle) + rows * theta];
   const parts = [{ defined: rows, jacobian, hessian: hessian + triangle(searched) }];
+  const micro = problem.micro?.moments.length ?? 0;
+  // With a supply side, the differenced Hessian's block in δ is counted below.
+  if (micro > 0)
+    parts.push({ defined: micro, jacobian: micro * (theta + rows + 1), hessian: supply ? 0 : rows * searched });
   if (!supply) return parts;
   const priceColumns = supply.linearSlopes.filter(Boolean).length;
   return [

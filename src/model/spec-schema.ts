@@ -16,6 +16,8 @@ import {
 } from './spec.js';
 
 const MAX_STEPS = 100;
+const MAX_MICRO_MOMENTS = 200;
+const MAX_MICRO_PARTS = 100;
 const MAX_FAULTS_SHOWN = 8;
 
 /** An object that suggests the nearest key for each one it does not know. */
@@ -63,6 +65,42 @@ const finite = z.number('must be a finite number.');
 const seed = wholeNumber(0, Number.MAX_SAFE_INTEGER);
 const callback = z.custom<unknown>((value) => typeof value === 'function', 'must be a function.');
 
+const microValue = z.union(
+  [callback, closed({ agent: z.string().optional(), choice: z.string().optional(), second: z.string().optional() })],
+  'must be formulas under agent, choice or second, such as {"agent": "income", "choice": "prices"}; or a function.',
+);
+const datasetName = z.string('must be the name of a data set.').optional();
+const microDataset = closed({
+  observations: positive,
+  weights: microValue.optional(),
+  markets: z
+    .array(z.union([z.string(), z.number()]), 'must be a list of market ids.')
+    .min(1)
+    .optional(),
+  secondChoices: z.boolean('must be true or false.').optional(),
+  removeGroup: columnName.optional(),
+});
+const microMoment = closed({
+  name: z.string('must be text.'),
+  observed: finite,
+  dataset: datasetName,
+  mean: microValue.optional(),
+  probability: microValue.optional(),
+  covariance: z.array(microValue, 'must be a list of two values.').length(2).optional(),
+  given: microValue.optional(),
+  parts: z
+    .array(closed({ mean: microValue, dataset: datasetName }), `must be a list of 1 to ${MAX_MICRO_PARTS} parts.`)
+    .min(1)
+    .max(MAX_MICRO_PARTS)
+    .optional(),
+  value: callback.optional(),
+  gradient: callback.optional(),
+});
+const micro = closed({
+  datasets: byName(microDataset, '{"survey": {"observations": 1000}}'),
+  moments: z.array(microMoment, `must be a list of 1 to ${MAX_MICRO_MOMENTS} moments.`).min(1).max(MAX_MICRO_MOMENTS),
+});
+
 const specKeys = {
   products: table,
   agents: table.optional(),
@@ -105,6 +143,7 @@ const specKeys = {
   profitWeights: byName(byName(finite, '{"2": 0.5}'), '{"1": {"2": 0.5}}').optional(),
   covarianceInstruments: formula.optional(),
   covarianceMean: finite.optional(),
+  micro: micro.optional(),
   updateWeightsAtStart: z.boolean('must be true or false.').optional(),
   steps: wholeNumber(0, MAX_STEPS).optional(),
   method: choice(METHODS).optional(),

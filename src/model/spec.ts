@@ -1,6 +1,7 @@
 import type { TableInput } from '../data/table.js';
 import type { Distribution } from '../derivatives/demand-data.js';
 import type { Integration } from '../integration/rule.js';
+import type { MicroSpec } from './micro.js';
 
 /** Labelled, `{"prices,prices": 2.4}`, where each entry named is free; or a matrix, where zeros are fixed. */
 export type StartingValues = Readonly<Record<string, number>> | readonly (readonly number[])[];
@@ -60,6 +61,8 @@ export interface ModelSpec {
   readonly covarianceInstruments?: string;
   /** Default: 0. */
   readonly covarianceMean?: number;
+  /** Surveys, and the statistics from them that the model should match. */
+  readonly micro?: MicroSpec;
   /** A rule that makes the draws, where no table gives them. */
   readonly integration?: Integration;
   /** The moments' covariance behind each updated weighting matrix. Default: `robust`. */

@@ -73,6 +73,15 @@ function parameterTable(result: EstimationResult): string[] {
   return alignColumns(rows);
 }
 
+function microTable({ micro }: EstimationResult): string[] {
+  const rows = micro?.map(({ name, observed, fitted }) => [
+    `  ${printable(name)}`,
+    formatNumber(observed),
+    formatNumber(fitted),
+  ]);
+  return rows ? alignColumns([['Micro moments', 'Observed', 'Fitted'], ...rows]) : [];
+}
+
 /** Shortens a run of three or more consecutively numbered names to its ends. */
 export function listRuns(names: readonly string[]): string {
   const runs: string[][] = [];
@@ -116,7 +125,15 @@ function notes({ checks, endogenous, instruments, warnings, status }: Estimation
 }
 
 export function summarise(result: EstimationResult): string {
-  return [banner(result), overview(result), parameterTable(result), optimaTable(result), notes(result), banner(result)]
+  return [
+    banner(result),
+    overview(result),
+    parameterTable(result),
+    microTable(result),
+    optimaTable(result),
+    notes(result),
+    banner(result),
+  ]
     .filter((lines) => lines.length > 0)
     .map((lines) => lines.join('\n'))
     .join('\n\n');

@@ -7,7 +7,7 @@ import { describeWithReference, referenceCase } from '../support/reference.js';
 const routes = [...solverNames.map((solver) => ['mpec', solver]), ['nfp', solverNames[0]]];
 
 describeWithReference('the full model', () => {
-  test.each(['nevo-rcnl', 'nevo-lognormal', 'blp-autos-at-start'])('%s', async (name) => {
+  test.each(['nevo-rcnl', 'nevo-lognormal', 'blp-autos-at-start', 'petrin-at-start'])('%s', async (name) => {
     const reference = referenceCase(name);
     const { expected, tolerance } = reference;
     const spec = await referenceSpec(reference);

@@ -20,7 +20,10 @@ export function expectReference(fit, expected, relative) {
     delta_first5,
     xi_first5,
     first_step,
+    micro_values,
   } = expected;
+  if (micro_values)
+    expectClose(Object.fromEntries(fit.micro.map(({ name, fitted }) => [name, fitted])), micro_values, relative);
   const wanted = {
     objective,
     beta,
@@ -48,7 +51,16 @@ const term = (label) => (/[/*-]/.test(label) ? `I(${label})` : label);
 const formulaOf = (labels) =>
   labels && [labels.includes('1') ? '1' : '0', ...labels.filter((label) => label !== '1').map(term)].join(' + ');
 
-/** The spec of a reference case, but for its micro moments. */
+/** Each of the reference's micro moments is a mean within a group. */
+function microOf({ observations, moments }) {
+  const ratio = ({ name, observed, numerator, denominator }) => {
+    const mean = Object.entries(numerator).filter(([side, column]) => column !== denominator[side]);
+    return { name, observed, mean: Object.fromEntries(mean), given: denominator };
+  };
+  return { datasets: { survey: { observations } }, moments: moments.map(ratio) };
+}
+
+/** The spec of a reference case. */
 export async function referenceSpec({ data, model }) {
   const { gmm, costs, instruments, start, parameters } = model;
   const { sigma, pi, rho } = start ?? parameters;
@@ -71,6 +83,7 @@ export async function referenceSpec({ data, model }) {
       rho,
     },
     distributions: model.lognormal && Object.fromEntries(model.lognormal.map((label) => [label, 'lognormal'])),
+    micro: model.micro && microOf(model.micro),
     nesting: model.nesting?.column,
     ...{ costs: formulaOf(costs?.terms), costsType: costs?.type, costsBounds: costs?.bounds ?? undefined },
     bounds: floors && { sigma: Object.fromEntries(floors) },

@@ -8,3 +8,4 @@ export { addMultiple, dot, setMultiple, unpackHalf } from './dense/vector';
 export { evaluateMarket } from './demand/evaluate';
 export { invertMarket } from './demand/invert';
 export { priceMarket } from './general/pricing';
+export { sumMicroMarket } from './general/micro';

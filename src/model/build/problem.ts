@@ -15,6 +15,8 @@ import { buildEquation, type EquationParts } from './equation.js';
 import { gather, groupRows } from './groups.js';
 import { checkMomentCount, endogenousColumns, excludedInstruments } from './instruments.js';
 import { integrate, refuseGivenNodes } from './integration.js';
+import { buildMicro } from './micro.js';
+import { microTraits } from './micro-values.js';
 import { buildNests } from './nests.js';
 import { checkProductsDiffer } from './products.js';
 import { mapRoles, requireRoles } from './roles.js';
@@ -74,6 +76,7 @@ function randomCoefficients(
   frame: Frame | undefined,
   markets: Ids,
   warnings: string[],
+  riders: readonly Float64Array[],
 ): Heterogeneity {
   const marketIds = markets.ids;
   if (frame) requireRoles(frame, ['market_ids']);
@@ -82,7 +85,7 @@ function randomCoefficients(
   const fixed = labelsOf(random).filter((_, term) => !tastes.some((taste) => taste.term === term));
   if (fixed.length > 0)
     warnings.push(`Random terms with no free entry in sigma or pi have no effect: ${listNames(fixed)}.`);
-  const observed = used.map((index) => demographics[index].values);
+  const observed = [...used.map((index) => demographics[index].values), ...riders];
   if (spec.integration) {
     refuseGivenNodes(spec, frame);
     if (frame && observed.length === 0) warnings.push('The model has no demographics, so the agents are not used.');
@@ -112,10 +115,12 @@ function assemble(spec: ModelSpec, products: Frame, agentFrame: Frame | undefine
   const effects = spec.absorb ?? [];
   const regressors = buildDesign(spec.linear, 'linear', products, effects.length > 0);
   const random = spec.random === undefined ? [] : buildDesign(spec.random, 'random', products);
+  const people = random.length > 0 ? agentFrame : undefined;
+  const traits = microTraits(spec.micro, people);
   const { tastes, agents } =
     random.length === 0
       ? plainLogit(spec, ids, warnings)
-      : randomCoefficients(spec, random, agentFrame, { source: products.table.source, ids }, warnings);
+      : randomCoefficients(spec, random, agentFrame, { source: products.table.source, ids }, warnings, traits.columns);
 
   const endogenous = endogenousColumns(spec, products, [...regressors, ...random], warnings);
   const demand: EquationParts = {
@@ -132,16 +137,19 @@ function assemble(spec: ModelSpec, products: Frame, agentFrame: Frame | undefine
   const supply = costs && buildSupply(spec, costs, { linear: regressors, random }, products, markets);
   const equations = costs ? [demand, costs] : [demand];
   const covariances = supply?.covariance?.basis.length ?? 0;
-  checkMomentCount(equations, tastes.length + (nests?.rhos.length ?? 0), covariances);
+  const nonlinear = tastes.length + (nests?.rhos.length ?? 0);
+  checkMomentCount(equations, nonlinear, covariances + (spec.micro?.moments.length ?? 0));
   const rowMoments = equations.reduce(
     (sum, { exogenous, excluded }) => sum + exogenous.length + excluded.length,
     covariances,
   );
+  const arranged = ids.map((id, t) => ({ id, first: starts[t], size: starts[t + 1] - starts[t], agents: agents[t] }));
+  const sources = { products, agents: people, traits, markets: arranged, inputRows: rows };
 
   return {
     rowCount: rows.length,
     inputRows: rows,
-    markets: ids.map((id, t) => ({ id, first: starts[t], size: starts[t + 1] - starts[t], agents: agents[t] })),
+    markets: arranged,
     shares,
     demand: buildEquation(demand, products, rows),
     random: {
@@ -152,6 +160,7 @@ function assemble(spec: ModelSpec, products: Frame, agentFrame: Frame | undefine
     tastes,
     nests,
     supply,
+    micro: spec.micro && buildMicro(spec.micro, sources, nonlinear),
     endogenous,
     weighting: spec.weighting,
     standardErrors: spec.standardErrors,
