@@ -6,7 +6,8 @@ import { writeTable } from '../dist/io/write-table.node.js';
 import { DEFAULT_DESIGN, simulateStatic } from '../dist/simulation/static.js';
 
 export const STANDARD = { markets: 50, products: 25, draws: 1000 };
-export const WIDE = { markets: 20, products: 1000, draws: 200 };
+/** The intercept is about −log 1,000. At the usual 2 nobody takes the outside good, and the intercept's σ has no minimum. */
+export const WIDE = { markets: 20, products: 1000, draws: 200, intercept: -7 };
 
 /** A section cannot run on this machine. The message completes "skipped, since". */
 export class Skipped extends Error {}

@@ -26,14 +26,20 @@ export function requirePeer() {
   throw new Skipped(`${PYTHON} cannot import pyblp. BLP_PYTHON names another interpreter.`);
 }
 
+/** What one of the Python scripts in this folder prints. */
+export function runPeer(script, ...parameters) {
+  return JSON.parse(
+    execFileSync(PYTHON, [fileURLToPath(new URL(script, import.meta.url)), ...parameters], peerOptions()),
+  );
+}
+
 export async function compareFiles(name, path, limitSeconds) {
   const [mpec, nfp] = await inTurn(['mpec', 'nfp'], (method) => cold(path, { method }));
-  const script = fileURLToPath(new URL('peer.py', import.meta.url));
   return {
     name,
     mpec,
     nfp,
-    peer: JSON.parse(execFileSync(PYTHON, [script, path, String(limitSeconds)], peerOptions())),
+    peer: runPeer('peer.py', path, String(limitSeconds)),
   };
 }
 

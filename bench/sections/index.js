@@ -4,6 +4,7 @@
 //   render(results)        paragraphs of Markdown
 //   targets(results)       optional: [{ target, measured, met }]
 //   plot(results)          optional: Observable Plot's options, with an `ariaLabel`
+import * as automobiles from './automobiles.js';
 import * as formulations from './formulations.js';
 import * as intercept from './intercept.js';
 import * as kernels from './kernels.js';
@@ -17,6 +18,7 @@ import * as table1 from './table1.js';
 export const SECTIONS = {
   pyblp,
   table1,
+  automobiles,
   large,
   intercept,
   starts,

@@ -11,6 +11,6 @@ export function run({ sized }) {
 }
 
 export const render = (wide) => [
-  `${PEER_METHOD} PyBLP is stopped after ${wide.peer.limit} s.`,
+  `${PEER_METHOD} PyBLP is stopped after ${wide.peer.limit} s. The mean intercept is ${WIDE.intercept}, which leaves the outside good a share.`,
   comparisonTable([wide]),
 ];

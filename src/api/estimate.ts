@@ -1,5 +1,6 @@
 import { estimateProblem } from '../estimation/estimate.js';
 import { checkSpec } from '../model/spec-schema.js';
+import { loadIpopt } from '../solvers/ipopt/load.node.js';
 import { toFit, type Fit } from './fit.js';
 import { FittedModel } from './fitted-model.js';
 import { settingsOf, type Spec } from './spec.js';
@@ -8,6 +9,8 @@ import { settingsOf, type Spec } from './spec.js';
 export async function estimate(spec: Spec): Promise<Fit> {
   const started = performance.now();
   checkSpec(spec);
+  // Ipopt's module compiles in the background while the problem is built.
+  if (spec.solver !== 'builtin') loadIpopt().catch(() => undefined);
   const model = new FittedModel(spec);
   const { result } = await estimateProblem(model.build(), settingsOf(spec));
   return toFit({ ...result, seconds: (performance.now() - started) / 1000 }, model);

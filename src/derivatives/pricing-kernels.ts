@@ -10,17 +10,20 @@ const TASKS = {
   byPrice: 11,
   welfare: 16,
   probabilities: 32,
+  gradient: 67,
 } as const;
 
 /** `PricingMarket` in wasm/kernels/general/pricing.ts. */
-const FIELD = { ownership: 0, blocks: 3, probabilities: 7, skipped: 8 };
-const MARKET_FIELDS = 9;
+const FIELD = { ownership: 0, blocks: 3, probabilities: 8, skipped: 9 };
+const MARKET_FIELDS = 10;
 
 /** The derivatives of one market's conditions, by rows. */
 export interface PricingBlocks {
   readonly byMargin: Float64Array;
   readonly byDelta: Float64Array;
   readonly byTheta: Float64Array;
+  /** From a `gradient` pass, which leaves the others alone: that of λ′F in the margins, δ and θ, end to end. */
+  readonly gradient: Float64Array;
 }
 
 /**
@@ -39,6 +42,7 @@ export class PricingKernels {
   readonly ownSlopes: Float64Array;
   /** ∂F_j/∂(meanSlopes_j), from a `jacobian` pass. */
   readonly byMeanSlope: Float64Array;
+  readonly multipliers: Float64Array;
   readonly blocks: readonly PricingBlocks[];
   /** From a `welfare` pass, for each market: consumer surplus, and the weight of consumers whose demand slopes upward. */
   readonly welfare: Float64Array;
@@ -56,20 +60,23 @@ export class PricingKernels {
     const { arena } = workspace;
     const rows = data.shares.length;
     this.randomSlopes = byRows(arena, randomSlopes, rows);
-    const byRow = Array.from({ length: 6 }, () => arena.floats(rows));
-    [this.meanSlopes, this.margins, this.shares, this.conditions, this.ownSlopes, this.byMeanSlope] = byRow;
+    const byRow = Array.from({ length: 7 }, () => arena.floats(rows));
+    [this.meanSlopes, this.margins, this.shares, this.conditions, this.ownSlopes, this.byMeanSlope, this.multipliers] =
+      byRow;
     this.blocks = data.markets.map(({ size }) => ({
       byMargin: arena.floats(size * size),
       byDelta: arena.floats(size * size),
       byTheta: arena.floats(size * demand.theta.length),
+      gradient: arena.floats(2 * size + demand.theta.length),
     }));
     this.welfare = arena.floats(2 * data.markets.length);
     this.markets = arena.ints(MARKET_FIELDS * data.markets.length);
-    this.blocks.forEach(({ byMargin, byDelta, byTheta }, market) => {
+    this.blocks.forEach(({ byMargin, byDelta, byTheta, gradient }, market) => {
       const addresses = [
         byMargin.byteOffset,
         byDelta.byteOffset,
         byTheta.byteOffset,
+        gradient.byteOffset,
         addressOf(this.welfare, 2 * market),
       ];
       this.markets.set(addresses, MARKET_FIELDS * market + FIELD.blocks);

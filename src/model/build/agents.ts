@@ -56,7 +56,8 @@ export function matchMarkets({ table: { source } }: Frame, ids: readonly string[
     'market',
     (id) =>
       `${source} has no agents for market ${quote(id)}. Its markets are ${listNames(ids, 4)}. ` +
-      'Add agents for it, or spell its id the same way in both tables.',
+      'Add agents for it, or spell its id the same way in both tables.' +
+      (/[^ -~]/.test(id) ? ' If the files were saved in different encodings, give each its "encoding".' : ''),
   );
   return matches;
 }

@@ -19,10 +19,12 @@ const STEP = 1e-7;
 export interface DifferencedTerm extends Term {
   readonly constraints: Constraints;
   /** Fills its constraints and its Jacobian from the variables alone, whatever other terms have computed. */
-  refresh(): void;
+  refresh?(): void;
+  /** In its place, and cheaper: the gradient of λ′c by group, from the variables alone and without changing its blocks. */
+  lagrangianGradient?(): ByGroup;
 }
 
-type ByGroup = Map<Variables, Float64Array>;
+export type ByGroup = Map<Variables, Float64Array>;
 
 export class DifferencedCurvature implements Term {
   private readonly blocks: Map<DifferencedTerm, Block<Constraints>[]>;
@@ -89,7 +91,7 @@ export class DifferencedCurvature implements Term {
     const point = new Map(this.used.map((group) => [group, group.values.slice()]));
     const products = directions.map(() => new Map(this.used.map((group) => [group, new Float64Array(group.size)])));
     for (const [term, blocks] of this.blocks) {
-      const base = this.gradientOf(blocks);
+      const base = term.lagrangianGradient?.() ?? this.gradientOf(blocks);
       directions.forEach((direction, p) => {
         const moves = ({ columns: { group, first, size } }: Block<Constraints>): boolean =>
           found(direction, group)
@@ -99,14 +101,15 @@ export class DifferencedCurvature implements Term {
         const step = STEP * this.parameters[p].group.scales[this.parameters[p].index];
         for (const [group, values] of point)
           found(direction, group).forEach((entry, i) => (group.values[i] = values[i] + step * entry));
-        term.refresh();
-        for (const [group, moved] of this.gradientOf(blocks)) {
+        term.refresh?.();
+        for (const [group, moved] of term.lagrangianGradient?.() ?? this.gradientOf(blocks)) {
+          if (!point.has(group)) continue;
           const [sum, before] = [found(products[p], group), found(base, group)];
           for (let i = 0; i < sum.length; i++) sum[i] += (moved[i] - before[i]) / step;
         }
       });
       for (const [group, values] of point) group.values.set(values);
-      term.refresh();
+      term.refresh?.();
     }
     return products;
   }

@@ -1,5 +1,5 @@
 import { ComputationError } from '../../base/errors.js';
-import { rootMeanSquare } from '../../base/linear-algebra.js';
+import { dot, rootMeanSquare } from '../../base/linear-algebra.js';
 import type { MarketKernels } from '../../derivatives/market-kernels.js';
 import { PricingKernels } from '../../derivatives/pricing-kernels.js';
 import type { Problem, Supply } from '../problem.js';
@@ -78,6 +78,7 @@ export class PricingTerm implements DifferencedTerm {
 
   evaluate(): number {
     this.run('conditions');
+    this.constraints.values.set(this.kernels.conditions);
     return 0;
   }
 
@@ -92,18 +93,29 @@ export class PricingTerm implements DifferencedTerm {
     }
   }
 
-  refresh(): void {
-    this.jacobian();
+  lagrangianGradient(): Map<Variables, Float64Array> {
+    const { kernels, constraints, costs, variables } = this;
+    const groups = [costs, variables.delta, variables.theta, variables.beta];
+    const [byCosts, byDelta, byTheta, byBeta] = groups.map(({ size }) => new Float64Array(size));
+    kernels.multipliers.set(constraints.multipliers);
+    this.run('gradient');
+    this.problem.markets.forEach(({ first, size }, market) => {
+      const { gradient } = kernels.blocks[market];
+      for (let j = 0; j < size; j++) [byCosts[first + j], byDelta[first + j]] = [-gradient[j], gradient[size + j]];
+      for (let p = 0; p < byTheta.length; p++) byTheta[p] += gradient[2 * size + p];
+    });
+    const weighted = kernels.byMeanSlope.map((value, row) => value * constraints.multipliers[row]);
+    for (const { index, slopes } of this.priceCoefficients) byBeta[index] = dot(weighted, slopes);
+    return new Map([byCosts, byDelta, byTheta, byBeta].map((gradient, g) => [groups[g], gradient]));
   }
 
   private run(task: Parameters<PricingKernels['evaluate']>[0]): void {
-    const { margins, meanSlopes, conditions } = this.kernels;
+    const { margins, meanSlopes } = this.kernels;
     for (let row = 0; row < margins.length; row++) margins[row] = this.supply.prices[row] - this.costs.values[row];
     meanSlopes.fill(0);
     for (const { index, slopes } of this.priceCoefficients) {
       for (let row = 0; row < slopes.length; row++) meanSlopes[row] += this.variables.beta.values[index] * slopes[row];
     }
     this.kernels.evaluate(task);
-    this.constraints.values.set(conditions);
   }
 }

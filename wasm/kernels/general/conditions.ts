@@ -7,7 +7,7 @@ import { addMultiple, dot, setMultiple } from '../dense/vector';
 import { copy, get, mark, rewind, take } from '../memory';
 import { Choices } from './choices';
 import { Groups } from './groups';
-import { add, Sink } from './sink';
+import { Sink } from './sink';
 
 /** The tiles of one market's conditions. */
 @unmanaged
@@ -110,7 +110,7 @@ export class Conditions {
       times(left, row(this.g, j), row(this.ownNest, j), width);
       const difference =
         get(this.margins, j) * dot(row(this.g, j), choices.weights, width) - dot(left, choices.weights, width);
-      if (sink.byTheta) add(sink.byTheta, j * choices.demand.thetaCount + choices.rho(j), sigma * sigma * difference);
+      if (sink.byTheta) sink.addByTheta(j, choices.rho(j), sigma * sigma * difference);
       setMultiple(left, sigma * (1 - sigma), left, width);
       addMultiple(left, sigma - 1, row(this.f, j), width);
     }

@@ -15,6 +15,8 @@ const SOLVE = 4;
 const BY_PRICE = 8;
 const WELFARE = 16;
 const PROBABILITIES = 32;
+/** The derivatives of λ′F alone, which need no J × J product. */
+const CONTRACTED = 64;
 
 /** As src/derivatives/pricing-kernels.ts writes it. Arrays have an entry for each row. */
 @unmanaged
@@ -30,6 +32,7 @@ class Pricing {
   /** Λ_j = Σ_i w σ α_j P_j, and ∂F_j/∂(∂δ_j/∂p_j). */
   ownSlopes: usize;
   byMeanSlope: usize;
+  multipliers: usize;
   task: i32;
 }
 
@@ -41,6 +44,8 @@ class PricingMarket {
   byMargin: usize;
   byDelta: usize;
   byTheta: usize;
+  /** Of λ′F in the margins, δ and θ. */
+  gradient: usize;
   /** Consumer surplus, and the weight of the draws whose utility rises with some price. */
   welfare: usize;
   /** Products × padded draws, or 0. */
@@ -69,6 +74,11 @@ function addWelfare(out: usize, conditions: Conditions): void {
   }
 }
 
+function sumRows(out: usize, matrix: usize, rows: i32, columns: i32): void {
+  clear(out, columns);
+  for (let j = 0; j < rows; j++) addMultiple(out, 1, at(matrix, j * columns), columns);
+}
+
 /** F is linear in the margins, so one step solves F = 0. */
 function solveMargins(margins: usize, byMargin: usize, conditions: usize, size: i32): void {
   const factors = take(size * size);
@@ -93,9 +103,12 @@ export function priceMarket(record: usize, index: i32): void {
   const choices = Choices.create(demand, market, at(demand.delta, top));
   const firms = Groups.create(own.firms, size, own.firmCount, own.profitWeights);
   const conditions = Conditions.create(choices, firms, at(pricing.margins, top));
-  const marginSink = pricing.task & BY_MARGIN ? Sink.create(choices, own.byMargin, 0, 0) : null;
-  const demandSink =
-    pricing.task & BY_DEMAND ? Sink.create(choices, own.byDelta, pricing.task & BY_PRICE ? 0 : own.byTheta, 0) : null;
+  const lambda = pricing.task & CONTRACTED ? at(pricing.multipliers, top) : 0;
+  const byMargin = lambda ? own.gradient : own.byMargin;
+  const byDelta = lambda ? at(own.gradient, size) : own.byDelta;
+  const byTheta = lambda ? take(size * demand.thetaCount) : pricing.task & BY_PRICE ? 0 : own.byTheta;
+  const marginSink = pricing.task & BY_MARGIN ? Sink.create(choices, byMargin, 0, 0, lambda) : null;
+  const demandSink = pricing.task & BY_DEMAND ? Sink.create(choices, byDelta, byTheta, 0, lambda) : null;
   if (demandSink && pricing.task & BY_PRICE) demandSink.columnScales = conditions.alpha;
   clear(own.welfare, 2);
   clear(at(pricing.conditions, top), size);
@@ -119,5 +132,6 @@ export function priceMarket(record: usize, index: i32): void {
     if (demandSink) conditions.addByDemand(demandSink, randomSlopes);
   }
   copy(at(pricing.shares, top), choices.shares, size);
+  if (lambda) sumRows(at(own.gradient, 2 * size), byTheta, size, demand.thetaCount);
   if (pricing.task & SOLVE) solveMargins(conditions.margins, own.byMargin, at(pricing.conditions, top), size);
 }

@@ -17,9 +17,11 @@ export class Sink {
   thetaTheta: usize;
   /** A tile that multiplies L's columns, draw by draw, or 0. */
   columnScales: usize;
+  /** λ, or 0. With λ the sink wants only λ′L: `byUtility` is one row, and `byTheta` is right once its rows are summed. */
+  rowWeights: usize;
 
   /** Clears the outputs. */
-  static create(choices: Choices, byUtility: usize, byTheta: usize, thetaTheta: usize): Sink {
+  static create(choices: Choices, byUtility: usize, byTheta: usize, thetaTheta: usize, rowWeights: usize = 0): Sink {
     const self = changetype<Sink>(take(offsetof<Sink>() >> 2));
     const count = choices.demand.thetaCount;
     self.choices = choices;
@@ -27,10 +29,15 @@ export class Sink {
     self.byTheta = byTheta;
     self.thetaTheta = thetaTheta;
     self.columnScales = 0;
-    clear(byUtility, choices.size * choices.size);
+    self.rowWeights = rowWeights;
+    clear(byUtility, rowWeights ? choices.size : choices.size * choices.size);
     if (byTheta) clear(byTheta, choices.size * count);
     if (thetaTheta) clear(thetaTheta, count * count);
     return self;
+  }
+
+  addByTheta(product: i32, p: i32, value: f64): void {
+    add(this.byTheta, product * this.choices.demand.thetaCount + p, this.rowWeight(product) * value);
   }
 
   /** L += diag(d) */
@@ -39,7 +46,13 @@ export class Sink {
     const d = this.scaled(unscaled);
     const choices = this.choices;
     const size = choices.size;
-    for (let j = 0; j < size; j++) add(this.byUtility, j * size + j, dot(row(d, j), choices.weights, choices.width));
+    for (let j = 0; j < size; j++) {
+      add(
+        this.byUtility,
+        this.rowWeights ? j : j * size + j,
+        this.rowWeight(j) * dot(row(d, j), choices.weights, choices.width),
+      );
+    }
     if (this.byTheta) this.addAlongTheta(d, choices.demand.x(choices.market), choices.demand.thetaCount);
     if (this.thetaTheta) this.addDiagonalCurvature(d);
     rewind(position);
@@ -58,14 +71,13 @@ export class Sink {
     addProducts(sums, tastes, d, choices.size, weighted, tastes, choices.width);
     for (let j = 0; j < choices.size; j++) {
       for (let p = 0; p < count; p++) {
-        const entry = j * demand.thetaCount + p;
         if (choices.separable(p)) {
-          add(this.byTheta, entry, get(x, j * demand.termCount + demand.term(p)) * get(sums, j * tastes + p));
+          this.addByTheta(j, p, get(x, j * demand.termCount + demand.term(p)) * get(sums, j * tastes + p));
           continue;
         }
         fill(along, 0, choices.width);
         choices.addAlong(along, row(d, j), p, j, x);
-        add(this.byTheta, entry, dot(along, choices.weights, choices.width));
+        this.addByTheta(j, p, dot(along, choices.weights, choices.width));
       }
     }
     rewind(position);
@@ -78,11 +90,29 @@ export class Sink {
     const choices = this.choices;
     const size = choices.size;
     const left = takeTile(size);
-    for (let n = 0; n < size; n++) times(row(left, n), row(a, groups.member(n)), choices.weights, choices.width);
+    if (this.rowWeights) this.contract(left, a, groups);
+    else for (let n = 0; n < size; n++) times(row(left, n), row(a, groups.member(n)), choices.weights, choices.width);
     const right = groups.count > 1 ? takeTile(size) : b;
     if (groups.count > 1) groups.sort(right, b, choices.width);
     for (let h = 0; h < groups.count; h++) if (groups.sizeOf(h) > 0) this.subtractColumns(left, right, groups, h);
     rewind(position);
+  }
+
+  private rowWeight(product: i32): f64 {
+    return this.rowWeights ? get(this.rowWeights, product) : 1;
+  }
+
+  /** w·Σ λ_j a_j over each group, in the row where the group begins. */
+  private contract(left: usize, a: usize, groups: Groups): void {
+    const width = this.choices.width;
+    for (let g = 0; g < groups.count; g++) {
+      if (groups.sizeOf(g) === 0) continue;
+      const sum = row(left, groups.start(g));
+      fill(sum, 0, width);
+      for (let n = groups.start(g); n < groups.start(g + 1); n++)
+        addMultiple(sum, this.rowWeight(groups.member(n)), row(a, groups.member(n)), width);
+      times(sum, sum, this.choices.weights, width);
+    }
   }
 
   private scaled(tile: usize): usize {
@@ -106,12 +136,12 @@ export class Sink {
     for (let g = groups.weights ? 0 : h; g < (groups.weights ? groups.count : h + 1); g++) {
       const weight = groups.weight(g, h);
       const top = groups.start(g);
-      const rows = groups.sizeOf(g);
+      const rows = this.rowWeights ? min(1, groups.sizeOf(g)) : groups.sizeOf(g);
       if (weight === 0) continue;
       clear(sums, rows * columns);
       addProducts(sums, columns, row(left, top), rows, row(right, groups.start(h)), columns, width);
       for (let i = 0; i < rows; i++) {
-        const target = at(this.byUtility, groups.member(top + i) * choices.size);
+        const target = at(this.byUtility, this.rowWeights ? 0 : groups.member(top + i) * choices.size);
         if (groups.count === 1) addMultiple(target, -weight, at(sums, i * columns), columns);
         else
           for (let n = 0; n < columns; n++)
