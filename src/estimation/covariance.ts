@@ -70,6 +70,12 @@ export function sandwich(jacobian: Matrix, weightRoot: Matrix, s: Matrix): Matri
   return bread && symmetrised(bread.mmul(s).mmul(bread.transpose()));
 }
 
+/** (G′WG)⁻¹ with W = R′R, which is the covariance if W is efficient. Undefined where G does not have full rank. */
+export function efficientCovariance(jacobian: Matrix, weightRoot: Matrix): Matrix | undefined {
+  const identity = Matrix.eye(weightRoot.rows);
+  return sandwich(weightRoot.mmul(jacobian), identity, identity);
+}
+
 /** The sandwich. Unadjusted errors take W = S⁻¹, which makes it (G′S⁻¹G)⁻¹. */
 export function parameterCovariance(
   type: CovarianceType | undefined,

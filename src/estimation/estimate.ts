@@ -1,4 +1,5 @@
 import { Matrix } from 'ml-matrix';
+import { ComputationError } from '../base/errors.js';
 import type { Problem } from '../model/problem.js';
 import type { Effort } from '../model/program/effort.js';
 import { microFit } from './micro-fit.js';
@@ -7,16 +8,23 @@ import type { EstimationResult } from './result.js';
 import { Searcher } from './searcher.js';
 import type { Settings } from './settings.js';
 import { runSteps, type StepOutcome } from './steps.js';
-import { gmmCovariance } from './weights.js';
+import { describeWeights, gmmCovariance } from './weights.js';
 
 /** Standard errors at the searcher's point. */
 function precision(
   { problem, session }: Searcher,
   failure: string | undefined,
   warnings: string[],
+  step: number,
 ): Pick<EstimationResult, 'standardErrors' | 'covariance'> {
   const names = parameterNames(problem);
-  const found = failure ? undefined : gmmCovariance(problem, session.model);
+  let found: Matrix | undefined;
+  try {
+    found = failure ? undefined : gmmCovariance(problem, session.model, step);
+  } catch (error) {
+    if (!(error instanceof ComputationError)) throw error;
+    failure = `There are no standard errors. ${error.message}`;
+  }
   if (!found)
     warnings.push(
       failure ?? 'There are no standard errors: the moments do not identify every parameter at these values.',
@@ -66,7 +74,8 @@ function describe(searcher: Searcher, settings: Settings, steps: StepOutcome[]):
     status,
     objective: outcome.objective,
     ...labelled(names, outcome.parameters),
-    ...precision(searcher, outcome.failure, warnings),
+    ...precision(searcher, outcome.failure, warnings, steps.length),
+    ...describeWeights(problem, model, steps.length > 1 || settings.updateWeightsAtStart === true),
     standardErrorType: problem.standardErrors ?? 'robust',
     gradient: labelled(
       profile.searched.map((i) => names[i]),

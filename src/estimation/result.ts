@@ -62,6 +62,15 @@ export interface EstimationResult extends ParameterValues {
   readonly standardErrors: ParameterValues;
   /** Absent means `robust`. */
   readonly standardErrorType?: CovarianceType;
+  /** How the last step's W was made, and how many resamples of the draws measured the simulation error. */
+  readonly weights?: {
+    readonly type: CovarianceType | '2sls' | 'given';
+    readonly centred: boolean;
+    readonly resamples: number;
+  };
+  /** The last step's W and ḡ, in the units of the instruments. Like `weights`, they are absent from older saved fits. */
+  readonly weightingMatrix?: readonly (readonly number[])[];
+  readonly moments?: { readonly labels: readonly string[]; readonly values: readonly number[] };
   /** Of β, Σ, Π, ρ and γ, in that order. */
   readonly covariance: { readonly labels: readonly string[]; readonly matrix: readonly (readonly number[])[] };
   /** Of the objective in the searched parameters, with δ solved for and the other coefficients concentrated out. */

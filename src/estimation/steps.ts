@@ -6,7 +6,7 @@ import { evaluateOnly } from './search.js';
 import type { Searcher } from './searcher.js';
 import type { Settings } from './settings.js';
 import { seededStart } from './starts.js';
-import { updateWeights } from './weights.js';
+import { setGivenWeights, updateWeights } from './weights.js';
 
 export interface StepOutcome extends Reached {
   /** Every distinct point that converged, best first. */
@@ -54,6 +54,7 @@ export async function runSteps(searcher: Searcher, settings: Settings): Promise<
     start: seededStart(problem, settings.seed, (settings.firstStart ?? 0) + index),
     starts: 1,
   }));
+  setGivenWeights(problem, session.model);
   // Under the weights of the spec's own start, whichever starts follow.
   if (settings.updateWeightsAtStart) {
     searcher.startAt(seededStart(problem, settings.seed, 0));

@@ -2,11 +2,15 @@ import { Matrix } from 'ml-matrix';
 import { ComputationError } from '../base/errors.js';
 import { inverseRoot } from '../base/linear-algebra.js';
 import type { CompactProgram, GmmProgram } from '../model/compact.js';
+import { rowMoments, userMoments, userWeights, weightRootOf } from '../model/moment-units.js';
 import type { Problem } from '../model/problem.js';
-import { type CovarianceOptions, momentCovariance, parameterCovariance } from './covariance.js';
+import { type CovarianceOptions, efficientCovariance, momentCovariance, parameterCovariance } from './covariance.js';
+import type { EstimationResult } from './result.js';
+import { simulationVariance } from './simulation-error.js';
 
 /** Var(g) at the current point. Moments that sum over rows come first; each other group is a block of its own. */
-function varianceOfMoments({ program, gmm }: GmmProgram, options: CovarianceOptions): Matrix {
+function varianceOfMoments(problem: Problem, model: GmmProgram, options: CovarianceOptions): Matrix {
+  const { program, gmm } = model;
   const byRow = momentCovariance(
     program.workspace,
     gmm.groups.flatMap((group) => group.byRow?.() ?? []),
@@ -18,7 +22,7 @@ function varianceOfMoments({ program, gmm }: GmmProgram, options: CovarianceOpti
     if (block.rows > 0) variance.setSubMatrix(block, corner, corner);
     corner += block.rows;
   }
-  return variance;
+  return problem.resampling ? variance.add(simulationVariance(problem, problem.resampling, model)) : variance;
 }
 
 /** G = ∂g/∂(θ, β, γ) at the current, feasible point. */
@@ -26,9 +30,12 @@ function momentJacobian({ gmm, reduction }: CompactProgram): Matrix {
   return new Matrix(gmm.groups.flatMap(({ moments }) => reduction.derivativesOf(moments).to2DArray()));
 }
 
-/** Of the free variables, or undefined where the moments do not identify them. */
-export function gmmCovariance(problem: Problem, model: CompactProgram): Matrix | undefined {
-  const variance = varianceOfMoments(model, {
+/** Of the free variables, or undefined where the moments do not identify them. `step` is GMM's, from 1. */
+export function gmmCovariance(problem: Problem, model: CompactProgram, step = 1): Matrix | undefined {
+  // A later step's W already estimates S⁻¹.
+  if (problem.standardErrors === 'unadjusted' && step > 1)
+    return efficientCovariance(momentJacobian(model), model.gmm.weightRoot);
+  const variance = varianceOfMoments(problem, model, {
     type: problem.standardErrors,
     clusters: problem.clusters,
     centred: false,
@@ -36,11 +43,20 @@ export function gmmCovariance(problem: Problem, model: CompactProgram): Matrix |
   return parameterCovariance(problem.standardErrors, momentJacobian(model), model.gmm.weightRoot, variance);
 }
 
-/** Sets W to the inverse of the centred moments' covariance at the current point, and concentrates β out again. */
+/** Sets the user's W, if there is one. Call it before moving to a start. */
+export function setGivenWeights(problem: Problem, { gmm }: GmmProgram): void {
+  if (problem.weightingMatrix) gmm.setWeightRoot(weightRootOf(problem, problem.weightingMatrix));
+}
+
+/** Sets W to the inverse of the moments' covariance at the current point, and concentrates β out again. */
 export function updateWeights(problem: Problem, model: GmmProgram): void {
   const { program, gmm } = model;
   const root = inverseRoot(
-    varianceOfMoments(model, { type: problem.weighting, clusters: problem.clusters, centred: true }),
+    varianceOfMoments(problem, model, {
+      type: problem.weighting,
+      clusters: problem.clusters,
+      centred: problem.centreMoments ?? true,
+    }),
   );
   if (!root) {
     throw new ComputationError(
@@ -49,4 +65,28 @@ export function updateWeights(problem: Problem, model: GmmProgram): void {
   }
   gmm.setWeightRoot(root);
   program.restore();
+}
+
+/** The current W and moments in the user's units, and where W came from. */
+export function describeWeights(
+  problem: Problem,
+  { gmm }: GmmProgram,
+  updated: boolean,
+): Pick<EstimationResult, 'weights' | 'weightingMatrix' | 'moments'> {
+  const micro = gmm.groups.flatMap((group) =>
+    group.byRow ? [] : Array.from(group.moments.values, (_, m) => `micro[${group.moments.label(m)}]`),
+  );
+  const first = problem.weightingMatrix ? 'given' : '2sls';
+  return {
+    weights: {
+      type: updated ? (problem.weighting ?? 'robust') : first,
+      centred: updated && (problem.weighting === 'unadjusted' || (problem.centreMoments ?? true)),
+      resamples: problem.resampling?.count ?? 0,
+    },
+    weightingMatrix: userWeights(problem, gmm.weightRoot),
+    moments: {
+      labels: [...rowMoments(problem).map(({ label }) => label), ...micro],
+      values: userMoments(problem, gmm.moments()),
+    },
+  };
 }

@@ -1,4 +1,5 @@
 import type { Agents, Distribution, Nests, Ownership } from '../derivatives/demand-data.js';
+import type { RandomRule } from '../integration/draws.js';
 import type { Effect } from './absorb.js';
 import type { Micro } from './micro.js';
 import type { CovarianceType } from './spec.js';
@@ -81,6 +82,16 @@ export interface Supply {
   readonly covariance?: CovarianceRestrictions;
 }
 
+/** How to make other sets of draws, which measure the simulation error. */
+export interface Resampling {
+  readonly count: number;
+  readonly seed: number;
+  /** A random rule to draw from again; or else agents are bootstrapped, each with its run of nodes. */
+  readonly draws:
+    | { readonly rule: RandomRule; readonly size: number | undefined; readonly dimensions: number }
+    | { readonly nodesPerAgent: number };
+}
+
 /** A validated model with its data. Rows are grouped by market. Plain data, so that it can be sent to another thread. */
 export interface Problem {
   readonly rowCount: number;
@@ -105,6 +116,11 @@ export interface Problem {
   /** Both are `robust` where absent. */
   readonly weighting?: CovarianceType;
   readonly standardErrors?: CovarianceType;
+  /** The first W, in the user's units and order. */
+  readonly weightingMatrix?: readonly (readonly number[])[];
+  /** True where absent. */
+  readonly centreMoments?: boolean;
+  readonly resampling?: Resampling;
   /** Each row's cluster, from 0, where either is `clustered`. */
   readonly clusters?: Int32Array;
   /** Things that are legal but that the user should see. */

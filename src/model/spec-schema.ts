@@ -18,6 +18,7 @@ import {
 const MAX_STEPS = 100;
 const MAX_MICRO_MOMENTS = 200;
 const MAX_MICRO_PARTS = 100;
+const MAX_RESAMPLES = 10_000;
 const MAX_FAULTS_SHOWN = 8;
 
 /** An object that suggests the nearest key for each one it does not know. */
@@ -128,6 +129,11 @@ const specKeys = {
   }).optional(),
   weighting: choice(COVARIANCE_TYPES).optional(),
   standardErrors: choice(COVARIANCE_TYPES).optional(),
+  weightingMatrix: z
+    .array(z.array(finite, 'must be a row of numbers.'), 'must be a matrix, [[1, 0], [0, 1]].')
+    .optional(),
+  centreMoments: z.boolean('must be true or false.').optional(),
+  resampleDraws: wholeNumber(2, MAX_RESAMPLES).optional(),
   clusters: columnName.optional(),
   distributions: byName(choice(DISTRIBUTIONS), '{"prices": "negative-lognormal"}').optional(),
   nesting: columnName.optional(),

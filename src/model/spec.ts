@@ -69,6 +69,12 @@ export interface ModelSpec {
   readonly weighting?: CovarianceType;
   /** Default: `robust`. */
   readonly standardErrors?: CovarianceType;
+  /** The first step's W, over the moments in the order of a fit's `moments.labels`. Default: (Z′Z/N)⁻¹. */
+  readonly weightingMatrix?: readonly (readonly number[])[];
+  /** Whether the moments are centred before W is updated. Default: true. */
+  readonly centreMoments?: boolean;
+  /** How many times to resample the draws, to count simulation error in updated weights and in standard errors. */
+  readonly resampleDraws?: number;
   /** The products' column to cluster by. Default: `clustering_ids`. */
   readonly clusters?: string;
   /** The seed of all randomness. Default: 0. */

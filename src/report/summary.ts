@@ -39,6 +39,17 @@ function banner(result: EstimationResult): string[] {
   return text ? [`*** ${text} ***`] : [];
 }
 
+function weighting({ weights }: EstimationResult): string[][] {
+  if (!weights) return [];
+  const { type, centred, resamples } = weights;
+  const updated = `${type}, from ${centred ? 'centred' : 'uncentred'} moments`;
+  const source = type === '2sls' ? 'two-stage least squares' : type === 'given' ? 'the given weightingMatrix' : updated;
+  return [
+    ['Weights', source],
+    ...(resamples > 0 ? [['Simulation error', `counted, from ${resamples} resamples of the draws`]] : []),
+  ];
+}
+
 function overview(result: EstimationResult): string[] {
   const { sizes, status, checks } = result;
   const parameters = parameterGroups(result).reduce((total, { rows }) => total + rows.length, 0);
@@ -51,6 +62,7 @@ function overview(result: EstimationResult): string[] {
     ['Share residual', formatError(checks.shareResidual)],
     ['Reduced gradient', formatError(checks.reducedGradient)],
     ['Size', `${data}, ${count(sizes.moments, 'moment')}, ${count(parameters, 'parameter')}`],
+    ...weighting(result),
     ['Method', `${method}, ${steps}${count(result.iterations, 'iteration')}, ${result.seconds.toFixed(2)} s`],
   ].flatMap(([heading, text]) => field(heading, text, INDENT));
 }

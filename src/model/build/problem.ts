@@ -23,6 +23,7 @@ import { mapRoles, requireRoles } from './roles.js';
 import { readShares } from './shares.js';
 import { buildSupply, costParts } from './supply.js';
 import { buildTastes, readDistributions, readNodes } from './tastes.js';
+import { withWeighting } from './weighting.js';
 
 /** How consumers differ: the free entries of Σ and Π, and each market's agents. */
 interface Heterogeneity {
@@ -173,7 +174,7 @@ function assemble(spec: ModelSpec, products: Frame, agentFrame: Frame | undefine
 export function buildProblem(spec: ModelSpec): Problem {
   const { products, agents } = openTables(spec);
   return withAudit(
-    () => assemble(spec, products, agents),
+    () => withWeighting(spec, assemble(spec, products, agents)),
     () => auditTables(spec, products, agents),
   );
 }
