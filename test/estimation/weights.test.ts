@@ -14,7 +14,25 @@ const identity = (size) => Matrix.eye(size).to2DArray();
 const edited = (m, n, value) => Matrix.eye(8).set(m, n, value).to2DArray();
 const sum = (values) => values.reduce((a, b) => a + b, 0);
 
+const micro = {
+  datasets: { survey: { observations: 500 } },
+  moments: [{ name: 'income', observed: 0.01, mean: { agent: 'income', choice: 'prices' } }],
+};
+
 describe('a given W', () => {
+  test('micro moments come last, as observed less fitted, and are weighted by N times their entry', async () => {
+    const {
+      weightingMatrix,
+      moments,
+      micro: fitted,
+      objective,
+    } = await estimate({ ...demand, micro, weightingMatrix: identity(9), steps: 0 });
+    expect(moments.labels[8]).toBe('micro[income]');
+    expectClose(moments.values[8], 0.01 - fitted[0].fitted, 1e-12);
+    expectClose(objective, 120 * sum(moments.values.map((value) => value ** 2)), 1e-9);
+    expectClose(weightingMatrix, identity(9), 1e-7);
+  });
+
   test("a fit's own W gives the fit again in one step, and its moments give the objective", async () => {
     const fit = await estimate(withSupply);
     const { beta, gamma, objective, standardErrors, weightingMatrix, moments } = fit;
@@ -55,6 +73,7 @@ test.each([
   [{ weightingMatrix: edited(2, 2, -1) }, /not positive definite/],
   [{ weightingMatrix: edited(2, 2, 0) }, /not positive definite/],
   [{ weightingMatrix: edited(2, 2, NaN) }, /"weightingMatrix.2.2" must be a finite number/],
+  [{ resampleDraws: 5, micro }, /does not cover micro moments/],
   [{ resampleDraws: 1 }, /from 2 to 10000/],
   [{ resampleDraws: 5, random: undefined, demographics: undefined, sigma: undefined, pi: undefined }, /no draws/],
   [
