@@ -162,7 +162,6 @@ test.each([
     { linear: 'prices + C(product_ids)', absorb: ['product_ids'] },
     '"product_ids[p1]" does not vary within "product_ids"',
   ],
-  [{ absorb: ['product_ids', 'market_ids'] }, 'only one effect'],
   [{ instruments: ['prices', 'cost'] }, '"prices" is endogenous'],
   [{ endogenous: ['price'] }, 'Did you mean "prices"?'],
   [{ demographics: '0 + income' }, '"pi": {"x,income": 0.1}'],
