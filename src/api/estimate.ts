@@ -3,6 +3,7 @@ import { checkSpec } from '../model/spec-schema.js';
 import { loadIpopt } from '../solvers/ipopt/load.node.js';
 import { toFit, type Fit } from './fit.js';
 import { FittedModel } from './fitted-model.js';
+import { prepareMeanTastes } from './mean-tastes.js';
 import { settingsOf, type Spec } from './spec.js';
 
 /** Estimates a model. Bad input rejects with an `InputError`; a run that does not converge gives a fit that says so. */
@@ -12,6 +13,8 @@ export async function estimate(spec: Spec): Promise<Fit> {
   // Ipopt's module compiles in the background while the problem is built.
   if (spec.solver !== 'builtin') loadIpopt().catch(() => undefined);
   const model = new FittedModel(spec);
-  const { result } = await estimateProblem(model.build(), settingsOf(spec));
-  return toFit({ ...result, seconds: (performance.now() - started) / 1000 }, model);
+  const problem = model.build();
+  const withMeanTastes = prepareMeanTastes(spec, problem);
+  const { result } = await estimateProblem(problem, settingsOf(spec));
+  return toFit({ ...withMeanTastes(result), seconds: (performance.now() - started) / 1000 }, model);
 }

@@ -1,9 +1,10 @@
 import { InputError } from '../base/errors.js';
-import type { EstimationResult } from '../estimation/result.js';
+import type { EstimationResult, MinimumDistance } from '../estimation/result.js';
 import { exportEstimates, type ExportFormat } from '../report/export.js';
 import { resultJson, type FitJson } from '../report/json.js';
 import { summarise } from '../report/summary.js';
 import type { FittedModel } from './fitted-model.js';
+import { prepareMinimumDistance } from './mean-tastes.js';
 
 /** Estimates, their standard errors, and the evidence on convergence. */
 export interface Fit extends EstimationResult {
@@ -11,6 +12,8 @@ export interface Fit extends EstimationResult {
   summary(): string;
   /** The estimates and standard errors, as the text of a file. */
   export(format: ExportFormat): string;
+  /** Recovers the mean tastes for these characteristics from the absorbed effects. */
+  minimumDistance(formula: string): MinimumDistance;
   /** What `JSON.stringify` and `--json` write. */
   toJSON(): FitJson;
 }
@@ -28,6 +31,7 @@ export function toFit(result: EstimationResult, model: FittedModel): Fit {
     ...result,
     summary: () => summarise(result),
     export: (format) => exportEstimates(result, format),
+    minimumDistance: (formula) => prepareMinimumDistance(formula, model.spec, model.problem)(result),
     toJSON: () => resultJson(result),
   };
   parts.set(fit, { result, model });

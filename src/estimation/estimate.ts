@@ -1,5 +1,6 @@
 import { Matrix } from 'ml-matrix';
 import { ComputationError } from '../base/errors.js';
+import { count } from '../data/wording.js';
 import type { Problem } from '../model/problem.js';
 import type { Effort } from '../model/program/effort.js';
 import { microFit } from './micro-fit.js';
@@ -8,6 +9,7 @@ import type { EstimationResult } from './result.js';
 import { Searcher } from './searcher.js';
 import type { Settings } from './settings.js';
 import { runSteps, type StepOutcome } from './steps.js';
+import { transformedCoefficients } from './transformed.js';
 import { describeWeights, gmmCovariance } from './weights.js';
 
 /** Standard errors at the searcher's point. */
@@ -42,16 +44,23 @@ function precision(
   };
 }
 
-function supplySide({ problem, session }: Searcher): Partial<EstimationResult> {
+function supplySide({ problem, session }: Searcher, warnings: string[]): Partial<EstimationResult> {
   const { supply } = problem;
   if (!supply) return {};
   const equation = session.model.gmm.equations[1];
   const implied = equation.outcome.values;
   const costs = implied.map((cost) => Math.min(supply.upper, Math.max(supply.lower, cost)));
+  const clippedCosts = costs.filter((cost, row) => cost !== implied[row] && !Number.isNaN(cost)).length;
+  if (clippedCosts > 0) {
+    warnings.push(
+      `Implied costs were clipped to costsBounds in ${count(clippedCosts, 'row')} of ${costs.length}. ` +
+        'Prices there do not meet the pricing conditions at the reported costs.',
+    );
+  }
   return {
     costs: inInputOrder(problem, costs),
     omega: inInputOrder(problem, equation.errors()),
-    clippedCosts: costs.filter((cost, row) => cost !== implied[row]).length,
+    clippedCosts,
     supplyInstruments: supply.equation.instrumentNames,
   };
 }
@@ -105,7 +114,8 @@ function describe(searcher: Searcher, settings: Settings, steps: StepOutcome[]):
     endogenous: problem.endogenous,
     delta: inInputOrder(problem, model.delta.values),
     xi: inInputOrder(problem, model.gmm.equations[0].errors()),
-    ...supplySide(searcher),
+    ...transformedCoefficients(problem, outcome.parameters),
+    ...supplySide(searcher, warnings),
     ...microFit(problem, model, warnings),
   };
 }

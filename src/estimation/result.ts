@@ -1,3 +1,4 @@
+import type { Distribution } from '../derivatives/demand-data.js';
 import type { CovarianceType, Formulation, Method } from '../model/spec.js';
 import type { Iteration, SolverName, SolverStatus } from '../solvers/solution.js';
 
@@ -53,6 +54,25 @@ export interface StepResult extends ParameterValues {
   readonly iterations: number;
 }
 
+/** A transformed coefficient's spread over the weighted agents. */
+export interface TransformedCoefficient {
+  readonly distribution: Distribution;
+  readonly mean: number;
+  readonly standardDeviation: number;
+}
+
+/** The GLS regression of the absorbed effects on characteristics. */
+export interface MinimumDistance {
+  readonly beta: Labelled;
+  readonly standardErrors: Labelled;
+  readonly rSquared: number;
+  /** In the metric of the inverse of the effects' covariance. */
+  readonly weightedRSquared: number;
+  /** The estimated effects, and their standard errors, by level. */
+  readonly effects: Labelled;
+  readonly effectStandardErrors: Labelled;
+}
+
 export interface EstimationResult extends ParameterValues {
   readonly converged: boolean;
   readonly status: Status;
@@ -76,6 +96,10 @@ export interface EstimationResult extends ParameterValues {
   /** Of the objective in the searched parameters, with δ solved for and the other coefficients concentrated out. */
   readonly gradient: ParameterValues;
   readonly checks: ConvergenceChecks;
+  /** By random term, where any is not normal. */
+  readonly transformed?: Readonly<Record<string, TransformedCoefficient>>;
+  /** Where the spec asks for it, and the run gave estimates. */
+  readonly meanTastes?: MinimumDistance;
   /** One for each GMM step that ran. */
   readonly steps: readonly StepResult[];
   readonly starts: number;

@@ -1,6 +1,6 @@
 import { Matrix } from 'ml-matrix';
 import { ComputationError } from '../base/errors.js';
-import { inverseRoot } from '../base/linear-algebra.js';
+import { inverseRoot, leastSquares } from '../base/linear-algebra.js';
 import type { CompactProgram, GmmProgram } from '../model/compact.js';
 import { rowMoments, userMoments, userWeights, weightRootOf } from '../model/moment-units.js';
 import type { Problem } from '../model/problem.js';
@@ -41,6 +41,15 @@ export function gmmCovariance(problem: Problem, model: CompactProgram, step = 1)
     centred: false,
   });
   return parameterCovariance(problem.standardErrors, momentJacobian(model), model.gmm.weightRoot, variance);
+}
+
+/** B of the sandwich: to first order, the error in the free variables is −B·g. */
+export function gmmInfluence(problem: Problem, model: CompactProgram, step: number): Matrix | undefined {
+  const root =
+    problem.standardErrors === 'unadjusted' && step <= 1
+      ? inverseRoot(varianceOfMoments(problem, model, { type: 'unadjusted', clusters: undefined, centred: false }))
+      : model.gmm.weightRoot;
+  return root && leastSquares(root.mmul(momentJacobian(model)), root);
 }
 
 /** Sets the user's W, if there is one. Call it before moving to a start. */

@@ -17,10 +17,11 @@ async function loadTable(table: unknown, key: string, specPath: string): Promise
 export async function readSpec(path: string): Promise<EstimationSpec & { products: Table; agents?: Table }> {
   const spec = await withFile(path, parseSpec);
   checkSpec(spec, path);
-  const { products, agents, ...rest } = spec;
+  const { products, agents, agentProducts, ...rest } = spec;
   return {
     ...rest,
     products: await loadTable(products, 'products', path),
     ...(agents !== undefined && { agents: await loadTable(agents, 'agents', path) }),
+    ...(agentProducts !== undefined && { agentProducts: await loadTable(agentProducts, 'agentProducts', path) }),
   };
 }

@@ -18,8 +18,8 @@ function modelBytes({ markets, tastes, rowCount, demand }: Problem): number {
     doubles += BLOCKS_PER_MARKET * size ** 2;
     scratch = Math.max(scratch, size * (size + agents.weights.length));
   }
-  for (const { weights, traits } of new Set(markets.map(({ agents }) => agents))) {
-    doubles += weights.length * (1 + traits.length);
+  for (const { weights, traits, pairTraits = [] } of new Set(markets.map(({ agents }) => agents))) {
+    doubles += weights.length * (1 + traits.length) + pairTraits.reduce((sum, { length }) => sum + length, 0);
   }
   return 8 * (doubles + scratch);
 }

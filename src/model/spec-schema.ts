@@ -105,6 +105,7 @@ const micro = closed({
 const specKeys = {
   products: table,
   agents: table.optional(),
+  agentProducts: table.optional(),
   columns: byName(columnName, '{"city": "market_ids"}').optional(),
   linear: formula,
   random: formula.optional(),
@@ -152,6 +153,7 @@ const specKeys = {
   micro: micro.optional(),
   updateWeightsAtStart: z.boolean('must be true or false.').optional(),
   steps: wholeNumber(0, MAX_STEPS).optional(),
+  minimumDistance: formula.optional(),
   method: choice(METHODS).optional(),
   innerLoop: choice(INNER_LOOPS).optional(),
   starts: wholeNumber(1, MAX_STARTS).optional(),

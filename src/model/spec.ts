@@ -18,6 +18,8 @@ export interface ModelSpec {
   readonly products: TableInput;
   /** A row for each simulated consumer in each market. */
   readonly agents?: TableInput;
+  /** A row for each agent and product in each market, with the demographics that vary by product. */
+  readonly agentProducts?: TableInput;
   /** Your names for the standard columns, such as `{"city": "market_ids"}`. */
   readonly columns?: Readonly<Record<string, string>>;
   /** Formula for the characteristics in mean utility. */
@@ -26,7 +28,7 @@ export interface ModelSpec {
   readonly random?: string;
   /** Formula over the agents' columns. */
   readonly demographics?: string;
-  /** The column whose fixed effects are absorbed. */
+  /** The columns whose fixed effects are absorbed. */
   readonly absorb?: readonly string[];
   /** Columns that cannot instrument themselves. Default: `prices`. */
   readonly endogenous?: readonly string[];
@@ -114,6 +116,8 @@ export interface EstimationSpec extends ModelSpec {
   readonly steps?: number;
   /** Update W once, at the starting values, before the first step. */
   readonly updateWeightsAtStart?: boolean;
+  /** Formula for the characteristics whose mean tastes are recovered from the absorbed effects. */
+  readonly minimumDistance?: string;
   readonly method?: Method;
   /** How shares are inverted. Default: `newton`. */
   readonly innerLoop?: (typeof INNER_LOOPS)[number];

@@ -1,5 +1,6 @@
 import { count } from '../data/wording.js';
 import type { EstimationResult, Status } from '../estimation/result.js';
+import { minimumDistanceTable, transformedTable } from './demand.js';
 import { alignColumns, field, formatError, formatNumber, printable } from './format.js';
 import { parameterGroups } from './parameters.js';
 
@@ -120,11 +121,12 @@ function optimaTable({ starts, optima }: EstimationResult): string[] {
   return alignColumns([[`Optima from ${starts} starts`, 'Objective', 'Starts'], ...rows]);
 }
 
-function notes({ checks, endogenous, instruments, warnings, status }: EstimationResult): string[] {
+function notes({ checks, endogenous, instruments, supplyInstruments, warnings, status }: EstimationResult): string[] {
   const fields = [
     ['Endogenous', listRuns(endogenous)],
     ['Instruments', listRuns(instruments)],
   ];
+  if (supplyInstruments) fields.push(['Supply IVs', listRuns(supplyInstruments)]);
   if (checks.parametersOnBounds.length > 0) {
     fields.push(['On a bound', `${checks.parametersOnBounds.join(', ')}. The standard errors ignore the bounds.`]);
   }
@@ -141,6 +143,8 @@ export function summarise(result: EstimationResult): string {
     banner(result),
     overview(result),
     parameterTable(result),
+    transformedTable(result),
+    minimumDistanceTable(result),
     microTable(result),
     optimaTable(result),
     notes(result),

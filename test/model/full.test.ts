@@ -6,6 +6,7 @@ import { moveToStart, seededStart } from '../../src/estimation/starts.js';
 import { buildProblem } from '../../src/model/build/problem.js';
 import { programSize } from '../../src/model/size.js';
 import { differences, expectExactDerivatives } from '../support/differences.js';
+import { withDistances } from '../support/distances.js';
 import { economy, tinySizes } from '../support/economy.js';
 import { expectClose } from '../support/reference.js';
 
@@ -16,7 +17,26 @@ const logPrice = { linear: '1 + x + log(prices) + x:prices', beta: { 'log(prices
 const transformed = { distributions: { prices: 'negative-lognormal', x: 'logit' } };
 const profitWeights = { 0: { 1: 0.4 }, 1: { 0: 0.1 } };
 
+// The last market spans two of the kernels' chunks of draws.
+const data = economy(3, [...tinySizes, [7, 90]]);
+const distances = withDistances(data);
+
 const variants = {
+  'demographics by product': distances,
+  'demographics by product, nests and a transformed coefficient': {
+    ...distances,
+    rho: 0.5,
+    distributions: { x: 'logit' },
+    pi: { 'x,income': 0.3, 'prices,distance': -0.2 },
+  },
+  'demographics by product and supply': { ...distances, ...supply },
+  'demographics by product, nests and supply': { ...distances, ...supply, ...logPrice, rho: 0.5 },
+  'two absorbed effects on each side': {
+    ...supply,
+    covarianceInstruments: '1',
+    absorb: ['firm_ids', 'nesting_ids'],
+    costsAbsorb: ['nesting_ids', 'market_ids'],
+  },
   'nested logit': { ...logit, rho: 0.4 },
   'one ρ': { rho: 0.7 },
   'a ρ for each nest': nests,
@@ -34,8 +54,7 @@ const variants = {
     costsAbsorb: ['nesting_ids'],
   },
 };
-// The last market spans two of the kernels' chunks of draws.
-const problemOf = (variant) => buildProblem({ ...economy(3, [...tinySizes, [7, 90]]), ...variants[variant] });
+const problemOf = (variant) => buildProblem({ ...data, ...variants[variant] });
 
 test.each(Object.keys(variants))(
   'the triplets agree with finite differences and with their count, with %s',

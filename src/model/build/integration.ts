@@ -11,7 +11,7 @@ import { gather } from './groups.js';
 
 const MAX_MARKET_NODES = 1_000_000;
 /** Weights, nodes and demographics, over all markets that do not share them. */
-const MAX_STORED_NUMBERS = 100_000_000;
+export const MAX_STORED_NUMBERS = 100_000_000;
 
 /** Refuses a spec that gives draws in two ways. */
 export function refuseGivenNodes(spec: ModelSpec, frame: Frame | undefined): void {
@@ -24,13 +24,16 @@ export function refuseGivenNodes(spec: ModelSpec, frame: Frame | undefined): voi
   );
 }
 
-function checkLimit(amount: number, limit: number, what: string): void {
+export function checkLimit(
+  amount: number,
+  limit: number,
+  what: string,
+  key = 'integration',
+  remedy = 'Lower its size, or choose a rule with fewer nodes.',
+): void {
   if (amount <= limit) return;
   const shown = amount < 1e15 ? amount.toLocaleString('en-US') : 'over 10¹⁵';
-  throw new InputError(
-    `integration needs ${shown} ${what}, and the limit is ${limit.toLocaleString('en-US')}. ` +
-      'Lower its size, or choose a rule with fewer nodes.',
-  );
+  throw new InputError(`${key} needs ${shown} ${what}, and the limit is ${limit.toLocaleString('en-US')}. ${remedy}`);
 }
 
 /** Each agent takes one node. Agents are sorted first, so that the order of the table's rows cannot matter. */

@@ -1,10 +1,12 @@
 import { InputError } from '../../base/errors.js';
+import { refuseAlike } from '../../base/faults.js';
 import { sortLevels } from '../../data/formula/design.js';
 import type { Frame } from '../../data/frame.js';
 import { count, listNames, quote, suggest } from '../../data/wording.js';
 import type { NonlinearParameter, Problem } from '../problem.js';
 import type { ModelSpec } from '../spec.js';
 import { resolveBounds } from './bounds.js';
+import type { Groups } from './groups.js';
 
 const LARGEST_RHO = 0.99;
 
@@ -51,13 +53,30 @@ function rhoParameters(spec: ModelSpec, nests: readonly string[]): NonlinearPara
   });
 }
 
-/** The nests of rows `inputRows` of the table, in sorted order, if the spec asks for any. */
-export function buildNests(
-  spec: ModelSpec,
-  products: Frame,
-  inputRows: Int32Array,
-  warnings: string[],
-): Problem['nests'] {
+/** ρ moves shares only where a nest has two products in a market. */
+function refuseIdleRhos(nests: NonNullable<Problem['nests']>, { starts }: Groups): void {
+  const { column, codes, labels, rhoOfNest, rhos } = nests;
+  const lastMarket = new Int32Array(labels.length).fill(-1);
+  const matters = new Set<number>();
+  for (let market = 0; market + 1 < starts.length; market++) {
+    for (const nest of codes.subarray(starts[market], starts[market + 1])) {
+      if (lastMarket[nest] === market) matters.add(rhoOfNest[nest]);
+      lastMarket[nest] = market;
+    }
+  }
+  refuseAlike(
+    rhos.filter((_, r) => !matters.has(r)),
+    'nest',
+    ({ label }) =>
+      label === ''
+        ? `rho is not identified: no nest of ${quote(column)} has two products in a market. Use wider nests, or none.`
+        : `rho: ${quote(label)} is not identified, since that nest of ${quote(column)} never has two products in a ` +
+          'market. Merge it with another nest, or give one rho for all.',
+  );
+}
+
+/** The nests of the markets' rows, in sorted order, if the spec asks for any. */
+export function buildNests(spec: ModelSpec, products: Frame, markets: Groups, warnings: string[]): Problem['nests'] {
   if (spec.nesting === undefined && spec.rho === undefined) {
     if (spec.bounds?.rho)
       throw new InputError('The spec has bounds for rho but no nests. Add "nesting", or remove them.');
@@ -76,5 +95,7 @@ export function buildNests(
   const rank = levels.map((level) => labels.indexOf(level));
   const rhos = rhoParameters(spec, labels);
   const rhoOfNest = Int32Array.from(labels, (_, h) => (rhos[0].label === '' ? 0 : h));
-  return { column: name, labels, codes: inputRows.map((row) => rank[codes[row]]), rhoOfNest, rhos };
+  const nests = { column: name, labels, codes: markets.rows.map((row) => rank[codes[row]]), rhoOfNest, rhos };
+  refuseIdleRhos(nests, markets);
+  return nests;
 }

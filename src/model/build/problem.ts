@@ -2,17 +2,17 @@ import { InputError } from '../../base/errors.js';
 import { withAudit } from '../../base/faults.js';
 import { buildDesign, type DesignColumn } from '../../data/formula/design.js';
 import { Frame } from '../../data/frame.js';
-import type { Ids } from '../../data/match-ids.js';
 import { toTable } from '../../data/table.js';
 import { listNames } from '../../data/wording.js';
 import type { Agents } from '../../derivatives/demand-data.js';
 import type { Problem, TasteParameter } from '../problem.js';
 import type { ModelSpec } from '../spec.js';
+import { AgentProducts, type Demographic, type Tables } from './agent-products.js';
 import { buildAgents } from './agents.js';
 import { auditTables } from './audit.js';
 import { buildClusters } from './clusters.js';
 import { buildEquation, type EquationParts } from './equation.js';
-import { gather, groupRows } from './groups.js';
+import { gather, groupRows, type Groups } from './groups.js';
 import { checkMomentCount, endogenousColumns, excludedInstruments } from './instruments.js';
 import { integrate, refuseGivenNodes } from './integration.js';
 import { buildMicro } from './micro.js';
@@ -35,11 +35,19 @@ function labelsOf(design: readonly DesignColumn[]): string[] {
   return design.map(({ label }) => label);
 }
 
-export function openTables(spec: ModelSpec): { products: Frame; agents: Frame | undefined } {
+export function openTables(spec: ModelSpec): Tables {
   const products = toTable(spec.products, 'products');
   const agents = spec.agents === undefined ? undefined : toTable(spec.agents, 'agents');
-  const roles = mapRoles(spec.columns ?? {}, agents ? [products, agents] : [products]);
-  return { products: new Frame(products, roles), agents: agents && new Frame(agents, roles) };
+  const long = spec.agentProducts === undefined ? undefined : toTable(spec.agentProducts, 'agentProducts');
+  const roles = mapRoles(
+    spec.columns ?? {},
+    [products, agents, long].filter((table) => table !== undefined),
+  );
+  return {
+    products: new Frame(products, roles),
+    agents: agents && new Frame(agents, roles),
+    agentProducts: long && new Frame(long, roles),
+  };
 }
 
 /** One agent, with no traits, for all markets. */
@@ -49,7 +57,7 @@ function alike(marketIds: readonly string[]): Agents[] {
 }
 
 function plainLogit(spec: ModelSpec, marketIds: readonly string[], warnings: string[]): Heterogeneity {
-  const idle = (['demographics', 'sigma', 'pi', 'nodes', 'integration'] as const).find(
+  const idle = (['demographics', 'sigma', 'pi', 'nodes', 'integration', 'agentProducts'] as const).find(
     (key) => spec[key] !== undefined,
   );
   if (idle)
@@ -58,7 +66,7 @@ function plainLogit(spec: ModelSpec, marketIds: readonly string[], warnings: str
   return { tastes: buildTastes(spec, [], []).parameters, agents: alike(marketIds) };
 }
 
-function readDemographics(spec: ModelSpec, frame: Frame | undefined): DesignColumn[] {
+function readDemographics(spec: ModelSpec, frame: Frame | undefined, long?: AgentProducts): Demographic[] {
   if (spec.demographics === undefined) {
     if (spec.pi)
       throw new InputError('The spec has pi but no demographics. Add a "demographics" formula, or remove pi.');
@@ -68,33 +76,63 @@ function readDemographics(spec: ModelSpec, frame: Frame | undefined): DesignColu
     throw new InputError(
       'The spec has demographics but no agents. Add "agents": a table of market_ids and demographics.',
     );
-  return buildDesign(spec.demographics, 'demographics', frame);
+  return long?.design(spec.demographics) ?? buildDesign(spec.demographics, 'demographics', frame);
+}
+
+function matchAgentProducts(
+  { products, agents, agentProducts }: Tables,
+  markets: Groups,
+  warnings: string[],
+): AgentProducts | undefined {
+  if (!agentProducts) return undefined;
+  if (agents) return new AgentProducts({ products, agents, agentProducts }, markets, warnings);
+  throw new InputError('The spec has agentProducts but no agents. Add "agents": a table of market_ids and agent_ids.');
 }
 
 function randomCoefficients(
   spec: ModelSpec,
   random: readonly DesignColumn[],
-  frame: Frame | undefined,
-  markets: Ids,
+  tables: Tables,
+  groups: Groups,
   warnings: string[],
   riders: readonly Float64Array[],
 ): Heterogeneity {
-  const marketIds = markets.ids;
+  const { agents: frame } = tables;
+  const marketIds = groups.ids;
+  const markets = { source: tables.products.table.source, ids: marketIds };
   if (frame) requireRoles(frame, ['market_ids']);
-  const demographics = readDemographics(spec, frame);
-  const { parameters: tastes, nodes, demographics: used } = buildTastes(spec, labelsOf(random), labelsOf(demographics));
+  const long = matchAgentProducts(tables, groups, warnings);
+  const demographics = readDemographics(spec, frame, long);
+  const {
+    parameters: tastes,
+    nodes,
+    demographics: used,
+    pairDemographics,
+  } = buildTastes(
+    spec,
+    labelsOf(random),
+    labelsOf(demographics),
+    demographics.map(({ byProduct }) => byProduct),
+  );
   const fixed = labelsOf(random).filter((_, term) => !tastes.some((taste) => taste.term === term));
   if (fixed.length > 0)
     warnings.push(`Random terms with no free entry in sigma or pi have no effect: ${listNames(fixed)}.`);
   const observed = [...used.map((index) => demographics[index].values), ...riders];
+  const paired = pairDemographics.map((index) => demographics[index].values);
+  if (long && paired.length > 0) observed.push(long.tags());
+  else if (long) warnings.push('No free entry of pi uses a column of agentProducts, so that table is not used.');
+  const complete = (agents: Agents[]): Heterogeneity => ({
+    tastes,
+    agents: long && paired.length > 0 ? long.attach(agents, paired) : agents,
+  });
   if (spec.integration) {
     refuseGivenNodes(spec, frame);
     if (frame && observed.length === 0) warnings.push('The model has no demographics, so the agents are not used.');
     const people = frame && observed.length > 0 ? buildAgents(frame, observed, markets, warnings) : alike(marketIds);
     const integration = { ...spec.integration, seed: spec.integration.seed ?? spec.seed };
-    if (nodes.length > 0) return { tastes, agents: integrate(integration, nodes.length, people, marketIds) };
+    if (nodes.length > 0) return complete(integrate(integration, nodes.length, people, marketIds));
     warnings.push('Sigma has no free entry, so integration is not used.');
-    return { tastes, agents: people };
+    return complete(people);
   }
   if (!frame) {
     throw new InputError(
@@ -102,10 +140,11 @@ function randomCoefficients(
         'or a rule, such as "integration": {"rule": "halton", "size": 1000}.',
     );
   }
-  return { tastes, agents: buildAgents(frame, [...readNodes(frame, nodes), ...observed], markets, warnings) };
+  return complete(buildAgents(frame, [...readNodes(frame, nodes), ...observed], markets, warnings));
 }
 
-function assemble(spec: ModelSpec, products: Frame, agentFrame: Frame | undefined): Problem {
+function assemble(spec: ModelSpec, tables: Tables): Problem {
+  const { products } = tables;
   const warnings: string[] = [];
   requireRoles(products, ['market_ids', 'shares']);
   const markets = groupRows(products.labels('market_ids'));
@@ -116,12 +155,12 @@ function assemble(spec: ModelSpec, products: Frame, agentFrame: Frame | undefine
   const effects = spec.absorb ?? [];
   const regressors = buildDesign(spec.linear, 'linear', products, effects.length > 0);
   const random = spec.random === undefined ? [] : buildDesign(spec.random, 'random', products);
-  const people = random.length > 0 ? agentFrame : undefined;
+  const people = random.length > 0 ? tables.agents : undefined;
   const traits = microTraits(spec.micro, people);
   const { tastes, agents } =
     random.length === 0
       ? plainLogit(spec, ids, warnings)
-      : randomCoefficients(spec, random, agentFrame, { source: products.table.source, ids }, warnings, traits.columns);
+      : randomCoefficients(spec, random, tables, markets, warnings, traits.columns);
 
   const endogenous = endogenousColumns(spec, products, [...regressors, ...random], warnings);
   const demand: EquationParts = {
@@ -133,7 +172,7 @@ function assemble(spec: ModelSpec, products: Frame, agentFrame: Frame | undefine
     bounds: spec.bounds?.beta,
     starts: spec.beta,
   };
-  const nests = buildNests(spec, products, rows, warnings);
+  const nests = buildNests(spec, products, markets, warnings);
   const costs = costParts(spec, products, endogenous, warnings);
   const supply = costs && buildSupply(spec, costs, { linear: regressors, random }, products, markets);
   const equations = costs ? [demand, costs] : [demand];
@@ -172,9 +211,9 @@ function assemble(spec: ModelSpec, products: Frame, agentFrame: Frame | undefine
 
 /** Checks the model against its data, and arranges the data for estimation. The spec's own shape is taken on trust. */
 export function buildProblem(spec: ModelSpec): Problem {
-  const { products, agents } = openTables(spec);
+  const tables = openTables(spec);
   return withAudit(
-    () => withWeighting(spec, assemble(spec, products, agents)),
-    () => auditTables(spec, products, agents),
+    () => withWeighting(spec, assemble(spec, tables)),
+    () => auditTables(spec, tables),
   );
 }

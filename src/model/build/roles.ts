@@ -4,7 +4,17 @@ import type { Frame } from '../../data/frame.js';
 import type { Table } from '../../data/table.js';
 import { quote, suggest } from '../../data/wording.js';
 
-const ROLES = ['market_ids', 'shares', 'prices', 'product_ids', 'firm_ids', 'nesting_ids', 'clustering_ids', 'weights'];
+const ROLES = [
+  'market_ids',
+  'shares',
+  'prices',
+  'product_ids',
+  'agent_ids',
+  'firm_ids',
+  'nesting_ids',
+  'clustering_ids',
+  'weights',
+];
 const NUMBERED_ROLE = /^(nodes|demand_instruments|supply_instruments)\d+$/;
 
 function isRole(name: string): boolean {

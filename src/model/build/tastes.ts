@@ -27,6 +27,8 @@ export interface Tastes {
   readonly nodes: readonly string[];
   /** The indices of the demographics that Π uses, which are the other traits. */
   readonly demographics: readonly number[];
+  /** The indices of those that vary by product, which are the pair traits instead. */
+  readonly pairDemographics: readonly number[];
 }
 
 function labelOf(shape: Shape, { row, column }: Omit<Entry, 'start'>): string {
@@ -128,14 +130,18 @@ function nodeColumns(nodes: ModelSpec['nodes'], terms: readonly string[], drawn:
   });
 }
 
-function toParameters(shape: Shape, entries: readonly Entry[], spec: ModelSpec, firstTrait: number): TasteParameter[] {
+function toParameters(
+  shape: Shape,
+  entries: readonly Entry[],
+  spec: ModelSpec,
+  traitOf: (column: number) => Pick<TasteParameter, 'trait' | 'byProduct'>,
+): TasteParameter[] {
   const { kind } = shape;
   const labels = entries.map((entry) => labelOf(shape, entry));
   const { lower, upper } = resolveBounds(kind, spec.bounds?.[kind], labels, (label) => {
     const at = locate(shape, label);
     return at ? labels.indexOf(labelOf(shape, at)) : -1;
   });
-  const columns = usedColumns(entries);
   return entries.map(({ row, column, start }, index) => {
     if (start !== undefined && (start < lower[index] || start > upper[index])) {
       throw new InputError(
@@ -143,25 +149,62 @@ function toParameters(shape: Shape, entries: readonly Entry[], spec: ModelSpec, 
           'Move the start or the bound.',
       );
     }
-    const trait = firstTrait + columns.indexOf(column);
     const diagonal = kind === 'sigma' && row === column;
-    return { kind, label: labels[index], diagonal, term: row, trait, start, lower: lower[index], upper: upper[index] };
+    return {
+      kind,
+      label: labels[index],
+      diagonal,
+      term: row,
+      ...traitOf(column),
+      start,
+      lower: lower[index],
+      upper: upper[index],
+    };
   });
 }
 
-/** The free entries of Σ and Π, and the traits of agents that they multiply. */
-export function buildTastes(spec: ModelSpec, terms: readonly string[], demographics: readonly string[]): Tastes {
+/** A transformed coefficient belongs to an agent, so its index cannot differ between products. */
+function refuseTransformedByProduct(spec: ModelSpec, shape: Shape, byProduct: readonly Entry[]): void {
+  const distributions = byProduct.length > 0 ? readDistributions(spec, shape.rows) : [];
+  checkEach(byProduct, (entry) => {
+    if (distributions[entry.row] === 'normal') return;
+    throw new InputError(
+      `pi: ${quote(labelOf(shape, entry))} puts ${quote(shape.columns[entry.column])}, which varies by product, in the ` +
+        `${distributions[entry.row]} coefficient on ${quote(shape.rows[entry.row])}. Remove the entry, or make that coefficient normal.`,
+    );
+  });
+}
+
+/** The free entries of Σ and Π, and the traits of agents that they multiply. `varies` marks demographics by product. */
+export function buildTastes(
+  spec: ModelSpec,
+  terms: readonly string[],
+  demographics: readonly string[],
+  varies: readonly (boolean | undefined)[] = [],
+): Tastes {
   const sigmaShape: Shape = { kind: 'sigma', rows: terms, columns: terms };
   const piShape: Shape = { kind: 'pi', rows: terms, columns: demographics };
   const [sigma, pi] = together(
     () => sigmaEntries(sigmaShape, spec.sigma),
     () => piEntries(piShape, spec.pi),
   );
-  const nodes = nodeColumns(spec.nodes, terms, usedColumns(sigma));
+  const drawn = usedColumns(sigma);
+  const nodes = nodeColumns(spec.nodes, terms, drawn);
+  const byProduct = pi.filter(({ column }) => varies[column]);
+  refuseTransformedByProduct(spec, piShape, byProduct);
+  const [own, paired] = [usedColumns(pi).filter((column) => !varies[column]), usedColumns(byProduct)];
   return {
-    parameters: [...toParameters(sigmaShape, sigma, spec, 0), ...toParameters(piShape, pi, spec, nodes.length)],
+    parameters: [
+      ...toParameters(sigmaShape, sigma, spec, (column) => ({ trait: drawn.indexOf(column) })),
+      ...toParameters(piShape, pi, spec, (column) =>
+        varies[column]
+          ? { trait: paired.indexOf(column), byProduct: true }
+          : { trait: nodes.length + own.indexOf(column) },
+      ),
+    ],
     nodes,
-    demographics: usedColumns(pi),
+    demographics: own,
+    pairDemographics: paired,
   };
 }
 
