@@ -36,7 +36,15 @@ test.each([
   ['plain logit', { random: undefined, demographics: undefined, sigma: undefined, pi: undefined }],
 ])('the step equals GLS on explicit dummies, with %s', async (_, change) => {
   const fit = await estimate({ ...base, ...change });
-  const explicit = await estimate({ ...base, ...change, absorb: [], linear: '0 + C(product_ids) + x + prices' });
+  // With supply the objective has several minima, so both runs must look at the same one.
+  const start = { sigma: fit.sigma, pi: fit.pi, beta: { prices: fit.beta.prices } };
+  const explicit = await estimate({
+    ...base,
+    ...change,
+    ...(fit.gamma && start),
+    absorb: [],
+    linear: '0 + C(product_ids) + x + prices',
+  });
   expectClose(fit.minimumDistance('1 + size'), fromDummies(explicit), 1e-5);
 });
 
