@@ -1,5 +1,8 @@
-// jStat ships no types. This is the one function that we use.
+// jStat ships no types. These are the functions that we use.
 declare module 'jstat' {
-  const jStat: { normal: { inv(probability: number, mean: number, deviation: number): number } };
+  const jStat: {
+    normal: { inv(probability: number, mean: number, deviation: number): number };
+    chisquare: { cdf(value: number, degreesOfFreedom: number): number };
+  };
   export default jStat;
 }
