@@ -10,6 +10,7 @@ import * as intercept from './intercept.js';
 import * as kernels from './kernels.js';
 import * as large from './large.js';
 import * as memory from './memory.js';
+import * as petrin from './petrin.js';
 import * as pyblpWide from './pyblp-wide.js';
 import * as pyblp from './pyblp.js';
 import * as starts from './starts.js';
@@ -19,6 +20,7 @@ export const SECTIONS = {
   pyblp,
   table1,
   automobiles,
+  petrin,
   large,
   intercept,
   starts,

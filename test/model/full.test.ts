@@ -1,4 +1,5 @@
 import { expect, test } from '@jest/globals';
+import { Matrix } from 'ml-matrix';
 import { Random } from '../../src/base/random.js';
 import { inspectProgram } from '../../src/estimation/inspect.js';
 import { openSession } from '../../src/estimation/session.js';
@@ -8,6 +9,7 @@ import { programSize } from '../../src/model/size.js';
 import { differences, expectExactDerivatives } from '../support/differences.js';
 import { withDistances } from '../support/distances.js';
 import { economy, tinySizes } from '../support/economy.js';
+import { surveys } from '../support/micro.js';
 import { expectClose } from '../support/reference.js';
 
 const logit = { random: undefined, demographics: undefined, sigma: undefined, pi: undefined };
@@ -20,6 +22,8 @@ const profitWeights = { 0: { 1: 0.4 }, 1: { 0: 0.1 } };
 // The last market spans two of the kernels' chunks of draws.
 const data = economy(3, [...tinySizes, [7, 90]]);
 const distances = withDistances(data);
+
+const micro = (removeGroup) => surveys({ removeGroup, markets: [1, 4, 6] });
 
 const variants = {
   'demographics by product': distances,
@@ -46,6 +50,11 @@ const variants = {
   'log costs and log price': { ...supply, ...logPrice, costsType: 'log' },
   'clipped costs': { ...supply, costsBounds: [1.4, 2.5] },
   'supply with everything': { ...supply, ...logPrice, ...nests, ...transformed, profitWeights },
+  'micro moments': { micro: micro() },
+  'micro moments and demographics by product': { ...distances, micro: micro() },
+  'micro moments, a group removed, and supply': { micro: micro('firm_ids'), ...supply, ...transformed },
+  'micro moments and nests': { micro: micro(), ...nests, ...transformed },
+  'micro moments, a group removed, and nests': { micro: micro('firm_ids'), ...nests },
   'covariance restrictions': {
     ...supply,
     costsType: 'log',
@@ -81,6 +90,11 @@ test.each(Object.keys(variants))(
     const problem = problemOf(variant);
     const { model, profile, close } = openSession(problem, {});
     moveToStart(problem, model, seededStart(problem, 0, 0));
+    // Micro moments begin with no weight.
+    if (problem.micro) {
+      model.gmm.setWeightRoot(Matrix.eye(model.gmm.size));
+      model.program.restore();
+    }
     const at = profile.parameters();
     const [gradient, hessian] = [profile.gradient(), profile.hessian().to2DArray()];
     expectClose(gradient, differences((x) => [profile.moveTo(x)], at).flat(), 1e-5);

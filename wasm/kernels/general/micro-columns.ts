@@ -45,7 +45,7 @@ export class Outcome {
 }
 
 /** Σ_j P_j values_j and its derivative in utilities. Spoils the values. */
-export function expectation(out: Outcome, choices: Choices, values: usize): void {
+function expectation(out: Outcome, choices: Choices, values: usize): void {
   const size = choices.size;
   fill(out.value, 0, choices.width);
   for (let j = 0; j <= size; j++) addTimes(out.value, 1, row(choices.p, j), row(values, j), choices.width);

@@ -1,10 +1,12 @@
-// For each draw, F = Σ_j P_j Σ_k P_k(−h(j)) v_jk, where h(j) is the group that goes with a first choice j, and ∂F/∂u.
+// For each draw, F = Σ_j Σ_k P(j first, k second) v_jk, and ∂F/∂u. Whoever takes k once group h has gone, and did not
+// before, had a first choice in h. So P(j first, k second) = (P_k(−h) − P_k) · P_j / P_h for j in h, which without nests
+// is P_j P_k(−h).
 import { addTimes, divide, fill, row, takeTile, times } from '../dense/tile';
 import { addMultiple, setMultiple } from '../dense/vector';
 import { at, copy, get, mark, rewind, set, take } from '../memory';
 import { Choices } from './choices';
 import { Groups } from './groups';
-import { Column, expectation, Outcome } from './micro-columns';
+import { Column, Outcome } from './micro-columns';
 
 /** The mean utility of a product that is not on offer. */
 const REMOVED = -1e30;
@@ -93,12 +95,65 @@ function remove(left: Choices, choices: Choices, groups: Groups, h: i32): void {
   fill(outside, 0, width);
 }
 
-/** values_k = v_jk for each second choice k. */
-function fillPairValues(values: usize, choices: Choices, column: Column, j: i32): void {
+/** values_k = v_jk for each second choice k, and 0 for those that have gone with j. */
+function fillPairValues(values: usize, choices: Choices, column: Column, groups: Groups, j: i32): void {
   for (let k = 0; k <= choices.size; k++) {
     const dense = column.dense ? at(column.dense, (j * (choices.size + 1) + k) * choices.market.draws) : 0;
-    column.fillRow(row(values, k), get(column.first, j) * get(column.second, k), dense, choices);
+    const factor = groups.of(k) === groups.of(j) ? 0 : get(column.first, j) * get(column.second, k);
+    column.fillRow(row(values, k), factor, dense, choices);
   }
+}
+
+/** Adds group h's part of F to `value` and of ∂F/∂P to `byFirst`, and sets `bySecond` to ∂F/∂P(−h). */
+// prettier-ignore
+function addGroup(
+  value: usize, byFirst: usize, bySecond: usize, choices: Choices, left: Choices, column: Column, groups: Groups, h: i32,
+): void {
+  const position = mark();
+  const size = choices.size;
+  const width = choices.width;
+  const values = takeTile(size + 1);
+  const gains = takeTile(size + 1);
+  const total = takeTile(1);
+  const share = takeTile(1);
+  const own = takeTile(1);
+  const mean = takeTile(1);
+  for (let k = 0; k <= size; k++) {
+    copy(row(gains, k), row(left.p, k), width);
+    addMultiple(row(gains, k), -1, row(choices.p, k), width);
+    fill(row(bySecond, k), 0, width);
+  }
+  fill(mean, 0, width);
+  fill(total, TINY, width);
+  for (let n = groups.start(h); n < groups.start(h + 1); n++) addMultiple(total, 1, row(choices.p, groups.member(n)), width);
+  for (let n = groups.start(h); n < groups.start(h + 1); n++) {
+    const j = groups.member(n);
+    fillPairValues(values, choices, column, groups, j);
+    divide(share, row(choices.p, j), total, width);
+    fill(own, 0, width);
+    for (let k = 0; k <= size; k++) {
+      addTimes(own, 1, row(gains, k), row(values, k), width);
+      addTimes(row(bySecond, k), 1, share, row(values, k), width);
+    }
+    addTimes(mean, 1, share, own, width);
+    if (groups.sizeOf(h) === 1) continue;
+    divide(own, own, total, width);
+    addMultiple(row(byFirst, j), 1, own, width);
+  }
+  addMultiple(value, 1, mean, width);
+  divide(mean, mean, total, width);
+  for (let k = 0; k <= size; k++) {
+    if (groups.of(k) !== h) addMultiple(row(byFirst, k), -1, row(bySecond, k), width);
+    else if (groups.sizeOf(h) > 1) addMultiple(row(byFirst, k), -1, mean, width);
+  }
+  rewind(position);
+}
+
+/** Whether any first choice in group h can have a value. */
+function counts(column: Column, groups: Groups, h: i32): bool {
+  for (let n = groups.start(h); n < groups.start(h + 1); n++)
+    if (get(column.first, groups.member(n)) !== 0) return true;
+  return false;
 }
 
 /** For any model and any values: the choices are worked out again without each group in turn. */
@@ -107,47 +162,36 @@ export function generalSecondChoices(out: Outcome, choices: Choices, column: Col
   const size = choices.size;
   const width = choices.width;
   const left = Choices.create(demand, choices.market, take(size));
-  const values = takeTile(size + 1);
-  // The expected value given each first choice, and each second choice's value summed over a group's first choices.
   const byFirst = takeTile(size + 1);
   const bySecond = takeTile(size + 1);
+  const slopes = takeTile(size);
   const throughSecond = takeTile(size);
   const rhoShift = takeTile(demand.thetaCount);
+  fill(out.value, 0, width);
   for (let j = 0; j <= size; j++) fill(row(byFirst, j), 0, width);
   for (let j = 0; j < size; j++) fill(row(throughSecond, j), 0, width);
   for (let p = 0; p < demand.thetaCount; p++) fill(row(rhoShift, p), 0, width);
 
   for (let h = 0; h < groups.count; h++) {
-    let counted = false;
-    for (let n = groups.start(h); n < groups.start(h + 1); n++) {
-      const j = groups.member(n);
-      if (get(column.first, j) === 0) continue;
-      if (!counted) {
-        remove(left, choices, groups, h);
-        for (let k = 0; k <= size; k++) fill(row(bySecond, k), 0, width);
-        counted = true;
-      }
-      fillPairValues(values, choices, column, j);
-      for (let k = 0; k <= size; k++) {
-        addTimes(row(byFirst, j), 1, row(left.p, k), row(values, k), width);
-        addTimes(row(bySecond, k), 1, row(choices.p, j), row(values, k), width);
-      }
-    }
-    if (!counted || !out.byUtility) continue;
+    if (!counts(column, groups, h)) continue;
+    remove(left, choices, groups, h);
+    addGroup(out.value, byFirst, bySecond, choices, left, column, groups, h);
+    if (!out.byUtility) continue;
     for (let k = 0; k < size; k++) addMultiple(row(bySecond, k), -1, row(bySecond, size), width);
-    left.utilityGradient(values, bySecond);
+    left.utilityGradient(slopes, bySecond);
     for (let k = 0; k < size; k++) {
       if (groups.of(k) === h) continue;
-      addMultiple(row(throughSecond, k), 1, row(values, k), width);
+      addMultiple(row(throughSecond, k), 1, row(slopes, k), width);
       if (!choices.nested()) continue;
       // ρ moves these choices along their own log C, and `project` will use that of the first choices.
-      addTimes(row(rhoShift, choices.rho(k)), 1, row(values, k), row(left.logWithin, k), width);
-      addTimes(row(rhoShift, choices.rho(k)), -1, row(values, k), row(choices.logWithin, k), width);
+      addTimes(row(rhoShift, choices.rho(k)), 1, row(slopes, k), row(left.logWithin, k), width);
+      addTimes(row(rhoShift, choices.rho(k)), -1, row(slopes, k), row(choices.logWithin, k), width);
     }
   }
 
-  expectation(out, choices, byFirst);
   if (!out.byUtility) return;
+  for (let j = 0; j < size; j++) addMultiple(row(byFirst, j), -1, row(byFirst, size), width);
+  choices.utilityGradient(out.byUtility, byFirst);
   for (let j = 0; j < size; j++) addMultiple(row(out.byUtility, j), 1, row(throughSecond, j), width);
   choices.project(out.byTheta, out.byUtility, choices.all, 0);
   for (let p = demand.tasteCount; p < demand.thetaCount; p++)
