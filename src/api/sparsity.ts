@@ -1,7 +1,7 @@
 import { InputError } from '../base/errors.js';
 import { triangle } from '../base/packed.js';
+import { exactSize } from '../estimation/inspect.js';
 import { buildProblem } from '../model/build/problem.js';
-import { programSize } from '../model/size.js';
 import { checkSpec } from '../model/spec-schema.js';
 import type { Spec } from './spec.js';
 
@@ -41,7 +41,7 @@ export async function sparsity(spec: Spec, options: SparsityOptions = {}): Promi
   checkSpec(spec);
   const problem = buildProblem(spec);
   const { formulation = 'compact', threads } = spec;
-  const { variables, constraints, jacobianNonzeros, hessianNonzeros } = programSize(problem, formulation);
+  const { variables, constraints, jacobianNonzeros, hessianNonzeros } = exactSize(problem, formulation);
   const { out, values = false } = options;
   let files: string[] = [];
   if (out !== undefined) {

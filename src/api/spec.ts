@@ -25,6 +25,10 @@ export function settingsOf(spec: Spec): Settings {
   if (method === 'nfp' && formulation === 'lifted') {
     throw new InputError('The lifted formulation is a form of the MPEC. Use method "mpec", or formulation "compact".');
   }
+  const weighted = ['gmm', 'el'].includes(spec.estimator ?? 'gmm');
+  if (!weighted && ((spec.steps ?? 0) > 1 || spec.updateWeightsAtStart)) {
+    throw new InputError(`The estimator "${spec.estimator}" has no weights to update. Remove steps and updateWeightsAtStart.`);
+  }
   const { ipopt, ...common } = spec.solverOptions ?? {};
   const solverOptions = { ...common, ipoptOptions: ipopt, log: spec.onLog };
   const { solver, threads, onIteration, updateWeightsAtStart } = spec;

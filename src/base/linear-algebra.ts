@@ -9,6 +9,11 @@ export function dot(a: Float64Array, b: Float64Array): number {
   return sum;
 }
 
+/** target += multiple × values */
+export function addMultiple(target: Float64Array, multiple: number, values: Float64Array): void {
+  for (let i = 0; i < target.length; i++) target[i] += multiple * values[i];
+}
+
 export function rootMeanSquare(values: Float64Array): number {
   return Math.sqrt(dot(values, values) / values.length);
 }

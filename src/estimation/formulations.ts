@@ -1,6 +1,6 @@
 // How each formulation is steered: when and how it is restored, and how its Hessian is convexified.
 import { schurComplement } from '../base/linear-algebra.js';
-import type { CompactProgram } from '../model/compact.js';
+import type { SearchProgram } from '../model/equations.js';
 import type { Lifting } from '../model/lifted.js';
 import type { Convexifier } from '../model/program/convexify.js';
 import type { MpecPolicy } from '../model/program/mpec.js';
@@ -56,7 +56,7 @@ class MpecConvexifier {
   }
 }
 
-export function compactMpec({ program, curvature }: CompactProgram, profile: Profile, steps: Convexifier): Mpec {
+export function compactMpec({ program, curvature }: SearchProgram, profile: Profile, steps: Convexifier): Mpec {
   const convexifier = new MpecConvexifier(profile, steps);
   const policy: MpecPolicy = {
     violation: LARGEST_VIOLATION,

@@ -29,7 +29,7 @@ export interface Reached extends StartResult {
 interface Shared {
   readonly problem: Problem;
   readonly settings: Settings;
-  readonly weightRoot: number[][];
+  readonly weightRoot: number[][] | undefined;
   readonly candidates: readonly Candidate[];
 }
 
@@ -56,7 +56,7 @@ export async function createRunner({
   candidates,
 }: Shared): Promise<TaskRunner<StartResult>> {
   const searcher = await Searcher.open(problem, settings);
-  searcher.setWeightRoot(weightRoot);
+  if (weightRoot) searcher.session.estimation.weights?.setRoot(weightRoot);
   return runner(searcher, candidates);
 }
 
@@ -84,7 +84,7 @@ export async function searchAll(
     shared: {
       problem: searcher.problem,
       settings: { ...settings, solverOptions, threads: 1, onIteration: undefined },
-      weightRoot: searcher.session.model.gmm.weightRoot.to2DArray(),
+      weightRoot: searcher.session.estimation.weights?.root(),
       candidates,
     },
     here: runner(searcher, candidates, hear),

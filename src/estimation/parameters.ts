@@ -1,5 +1,8 @@
-import { linearEquations, nonlinearParameters, type Problem } from '../model/problem.js';
+import { CHOLESKY_LABELS, linearEquations, nonlinearParameters, type Problem } from '../model/problem.js';
 import type { Labelled, ParameterValues } from './result.js';
+
+/** The order in which kinds are reported. */
+export const KINDS = ['beta', 'sigma', 'pi', 'rho', 'gamma', 'priceEquation', 'cholesky'] as const;
 
 export interface ParameterName {
   readonly kind: keyof ParameterValues;
@@ -12,7 +15,10 @@ export function parameterNames(problem: Problem): ParameterName[] {
   const linear = linearEquations(problem).flatMap(({ regressors }, side) =>
     regressors.names.map((label): ParameterName => ({ kind: side === 0 ? 'beta' : 'gamma', label })),
   );
-  return [...nonlinearParameters(problem), ...linear];
+  const names = [...nonlinearParameters(problem), ...linear];
+  if (problem.estimator !== 'ml') return names;
+  const named = (kind: ParameterName['kind'], labels: readonly string[]): ParameterName[] => labels.map((label) => ({ kind, label }));
+  return [...names, ...named('priceEquation', problem.demand.instrumentNames), ...named('cholesky', CHOLESKY_LABELS)];
 }
 
 export function qualified({ kind, label }: ParameterName): string {
@@ -28,7 +34,7 @@ export function labelled(names: readonly ParameterName[], values: ArrayLike<numb
     sigma: ofKind('sigma'),
     pi: ofKind('pi'),
     ...(has('rho') && { rho: ofKind('rho')[''] ?? ofKind('rho') }),
-    ...(has('gamma') && { gamma: ofKind('gamma') }),
+    ...Object.fromEntries((['gamma', 'priceEquation', 'cholesky'] as const).filter(has).map((kind) => [kind, ofKind(kind)])),
   };
 }
 

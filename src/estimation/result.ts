@@ -1,6 +1,7 @@
 import type { Distribution } from '../derivatives/demand-data.js';
-import type { CovarianceType, Formulation, Method } from '../model/spec.js';
+import type { CovarianceType, Divergence, EstimatorName, Formulation, Method } from '../model/spec.js';
 import type { Iteration, SolverName, SolverStatus } from '../solvers/solution.js';
+import type { ChiSquaredTest } from './chi-squared.js';
 
 export type Labelled = Readonly<Record<string, number>>;
 
@@ -13,6 +14,9 @@ export interface ParameterValues {
   readonly gamma?: Labelled;
   /** With nests: one number, or one for each nest. */
   readonly rho?: number | Labelled;
+  /** For `ml`: the coefficients of price on the instruments, and the root of the covariance of ξ and its error η. */
+  readonly priceEquation?: Labelled;
+  readonly cholesky?: Labelled;
 }
 
 /**
@@ -35,7 +39,7 @@ export interface ConvergenceChecks {
 }
 
 export interface Progress extends Iteration {
-  /** The GMM step, from 1. */
+  /** The GMM step, from 1; 0 while GMM finds the start of another estimator. */
   readonly step: number;
   /** Which of the step's starts, from 1. */
   readonly start: number;
@@ -76,8 +80,15 @@ export interface MinimumDistance {
 export interface EstimationResult extends ParameterValues {
   readonly converged: boolean;
   readonly status: Status;
-  /** N·ḡ′Wḡ. */
+  /** Absent means `gmm`. */
+  readonly estimator?: EstimatorName;
+  /** For GMM, N·ḡ′Wḡ; for `el`, the likelihood-ratio statistic; else minus the log likelihood, with any penalty. */
   readonly objective: number;
+  readonly logLikelihood?: number;
+  /** For `el`: its kind, each row's weight or its cluster's, and the test of the overidentifying restrictions. */
+  readonly divergence?: Divergence;
+  readonly likelihoodWeights?: Float64Array;
+  readonly likelihoodRatio?: ChiSquaredTest;
   /** NaN where they cannot be computed; a warning then says why. */
   readonly standardErrors: ParameterValues;
   /** Absent means `robust`. */

@@ -1,10 +1,10 @@
 import { ComputationError, InputError } from '../base/errors.js';
-import type { CompactProgram } from '../model/compact.js';
+import { demandWorkspace } from '../derivatives/demand-workspace.js';
+import { type CompactProgram, compactProgram } from '../model/compact.js';
 import { weightRootOf } from '../model/moment-units.js';
 import type { Problem } from '../model/problem.js';
 import { parameterNames, unlabelled } from './parameters.js';
 import type { EstimationResult } from './result.js';
-import { openSession } from './session.js';
 import type { Settings } from './settings.js';
 import { moveToStart } from './starts.js';
 
@@ -18,9 +18,11 @@ export function atEstimates<T>(
   use: (model: CompactProgram) => T,
 ): T {
   const { weightingMatrix } = result;
+  if ((result.estimator ?? 'gmm') !== 'gmm') throw new InputError(`This needs a fit by GMM, not by "${result.estimator}".`);
   if (!weightingMatrix) throw new InputError('This fit was saved without its weighting matrix. Estimate again.');
-  const { model, close } = openSession(problem, { method: 'nfp', innerLoop: settings.innerLoop, threads: 1 });
+  const workspace = demandWorkspace(problem, 1);
   try {
+    const model = compactProgram(workspace, problem, settings.innerLoop);
     model.gmm.setWeightRoot(weightRootOf(problem, weightingMatrix));
     moveToStart(problem, model, unlabelled(parameterNames(problem), result));
     const objective = model.program.evaluate();
@@ -29,6 +31,6 @@ export function atEstimates<T>(
       `The fit's objective is ${result.objective}, but its model gives ${objective} at the estimates. Estimate again.`,
     );
   } finally {
-    close();
+    workspace.close();
   }
 }

@@ -1,4 +1,3 @@
-import { Matrix } from 'ml-matrix';
 import { ComputationError } from '../base/errors.js';
 import type { Problem } from '../model/problem.js';
 import { AnalysisCache } from '../solvers/analysis-cache.js';
@@ -9,7 +8,6 @@ import { search, type SearchOutcome, unsolved } from './search.js';
 import { openSession, type Session } from './session.js';
 import type { Settings } from './settings.js';
 import { preferPositiveDiagonal } from './signs.js';
-import { moveToStart } from './starts.js';
 
 /** Searches one problem's objective, from any start and under any weights. It must be closed. */
 export class Searcher {
@@ -35,11 +33,7 @@ export class Searcher {
   /** Makes a start feasible, forgetting all earlier points and factorisations. */
   startAt(start: Float64Array): void {
     this.analysisCache.release();
-    moveToStart(this.problem, this.session.model, start);
-  }
-
-  setWeightRoot(root: number[][]): void {
-    this.session.model.gmm.setWeightRoot(new Matrix(root));
+    this.session.estimation.moveToStart(start);
   }
 
   /** Searches from the current, feasible point. */

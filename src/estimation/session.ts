@@ -1,21 +1,24 @@
 import { Matrix } from 'ml-matrix';
+import { InputError } from '../base/errors.js';
 import { demandWorkspace } from '../derivatives/demand-workspace.js';
-import { compactProgram, type CompactProgram } from '../model/compact.js';
+import type { SearchProgram } from '../model/equations.js';
 import { checkFits } from '../model/fits.js';
 import { thetaMetric } from '../model/geometry.js';
-import { Lifting } from '../model/lifted.js';
 import type { Problem } from '../model/problem.js';
 import { Convexifier } from '../model/program/convexify.js';
 import { Profile } from '../model/program/profile.js';
 import { checkLiftedFits } from '../model/size.js';
 import { coreCount, machineBytes } from '../runtime/threads.node.js';
+import type { Estimation } from './estimators/estimator.js';
+import { estimatorOf } from './estimators/index.js';
 import { compactMpec, liftedMpec, type Mpec } from './formulations.js';
 import type { Settings } from './settings.js';
 
 /** A problem's programs, in a workspace that must be closed. */
 export interface Session {
+  readonly estimation: Estimation;
   /** The compact program, on which every result is checked and reported. */
-  readonly model: CompactProgram;
+  readonly model: SearchProgram;
   readonly profile: Profile;
   readonly convexifier: Convexifier;
   readonly mpec: Mpec;
@@ -37,13 +40,16 @@ export function openSession(problem: Problem, options: Partial<Settings>): Sessi
   const manyStarts = (options.starts ?? 1) >= (options.threads ?? coreCount());
   const workspace = demandWorkspace(problem, manyStarts ? 1 : options.threads);
   try {
-    const model = compactProgram(workspace, problem, options.innerLoop);
+    const estimation = estimatorOf(problem).open(workspace, problem, options.innerLoop);
+    const { model } = estimation;
+    const lifting = lifted ? estimation.lift?.() : undefined;
+    if (lifted && !lifting) throw new InputError(`The estimator "${problem.estimator}" has no lifted formulation. Use formulation "compact".`);
     const profile = new Profile(model.reduction, options.method === 'nfp' && options.innerLoop === 'newton');
     const convexifier = convexifierFor(problem, profile);
-    const mpec = lifted
-      ? liftedMpec(new Lifting(problem, model), profile, convexifier)
+    const mpec = lifting
+      ? liftedMpec(lifting, profile, convexifier)
       : compactMpec(model, profile, convexifier);
-    return { model, profile, convexifier, mpec, close: () => workspace.close() };
+    return { estimation, model, profile, convexifier, mpec, close: () => workspace.close() };
   } catch (error) {
     workspace.close();
     throw error;

@@ -1,5 +1,5 @@
 import { largestMagnitude } from '../base/linear-algebra.js';
-import type { GmmProgram } from '../model/compact.js';
+import type { SearchProgram } from '../model/equations.js';
 import type { Problem } from '../model/problem.js';
 
 const UNCHANGED = 1e-11;
@@ -8,7 +8,7 @@ const UNCHANGED = 1e-11;
  * Under symmetric draws a column of Σ and its negative are the same model. Flips each column with a negative diagonal
  * entry if the bounds allow it and the constraints still hold, which is the test of symmetry. The point must be feasible.
  */
-export function preferPositiveDiagonal({ tastes }: Problem, { program, theta }: GmmProgram): void {
+export function preferPositiveDiagonal({ tastes }: Problem, { program, theta }: SearchProgram): void {
   const { values, lower, upper } = theta;
   tastes.forEach(({ diagonal, trait }, entry) => {
     if (!diagonal || values[entry] >= 0) return;

@@ -4,9 +4,11 @@ import { ComputationError } from '../base/errors.js';
 import { dot, leastSquares } from '../base/linear-algebra.js';
 import { Random } from '../base/random.js';
 import type { CompactProgram } from '../model/compact.js';
+import type { Equations, SearchProgram } from '../model/equations.js';
 import { thetaScales } from '../model/geometry.js';
 import { logitUtilities } from '../model/logit.js';
 import { linearEquations, nonlinearParameters, type Problem } from '../model/problem.js';
+import type { Term } from '../model/program/parts.js';
 
 /** Keeps the starts' random numbers apart from those of the draws. */
 const STREAM = 101;
@@ -75,11 +77,11 @@ export function seededStart(problem: Problem, seed: number, index: number): Floa
 }
 
 /** A price coefficient that was only guessed may imply negative costs. A stronger one shrinks the margins. */
-function restoreWithGuessedPrices(problem: Problem, { program, beta }: CompactProgram): void {
+function restoreWithGuessedPrices(problem: Problem, { program, beta }: Equations, before?: Term): void {
   const guessed = unstartedPriceCoefficients(problem);
   for (let doublings = 0; ; doublings++) {
     try {
-      return program.restore();
+      return program.restore(before);
     } catch (error) {
       if (!(error instanceof ComputationError) || guessed.length === 0 || doublings === DOUBLINGS) throw error;
       for (const k of guessed) beta.values[k] = within(2 * beta.values[k], beta.lower[k], beta.upper[k]);
@@ -87,15 +89,20 @@ function restoreWithGuessedPrices(problem: Problem, { program, beta }: CompactPr
   }
 }
 
-/** Makes a start feasible, forgetting all earlier points, so that what follows depends on the start alone. */
-export function moveToStart(problem: Problem, model: CompactProgram, start: Float64Array): void {
-  const { program, free, theta, delta, gmm, reduction } = model;
+/** Solves the terms `before` one, or all, at a start. Forgets earlier points, so that what follows depends on it alone. */
+export function placeStart(problem: Problem, model: Equations & SearchProgram, start: Float64Array, before?: Term): void {
+  const { free, theta, delta, reduction } = model;
   reduction.forgetTangent();
   for (const { values, offset } of free)
     values.set(start.subarray(offset, offset + values.length).map((value) => value || 0));
   delta.values.set(logitUtilities(problem, theta.values.subarray(problem.tastes.length)));
-  restoreWithGuessedPrices(problem, model);
+  restoreWithGuessedPrices(problem, model, before);
+}
 
+/** Makes a start of GMM feasible. */
+export function moveToStart(problem: Problem, model: CompactProgram, start: Float64Array): void {
+  const { program, free, gmm } = model;
+  placeStart(problem, model, start);
   const open = gmm.coefficientsWhere(
     ({ offset, concentrated }, index) => concentrated[index] === 1 || Number.isNaN(start[offset + index]),
   );

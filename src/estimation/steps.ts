@@ -1,12 +1,13 @@
 // GMM's steps. Objectives can be compared only under the same weights, so every start runs in the first step, and each
 // later step resumes from each distinct optimum of the one before, under the weights of the best.
+import { thetaSize } from '../derivatives/demand-data.js';
+import type { Problem } from '../model/problem.js';
 import type { Iteration } from '../solvers/solution.js';
 import { type Candidate, distinctOptima, type Reached, searchAll } from './many-starts.js';
 import { evaluateOnly } from './search.js';
 import type { Searcher } from './searcher.js';
 import type { Settings } from './settings.js';
 import { seededStart } from './starts.js';
-import { setGivenWeights, updateWeights } from './weights.js';
 
 export interface StepOutcome extends Reached {
   /** Every distinct point that converged, best first. */
@@ -46,23 +47,35 @@ async function searchMany(
   return { ...best, optima, stopped };
 }
 
-/** Runs the steps and leaves the searcher at the last one's estimates. A step that does not converge ends the run. */
-export async function runSteps(searcher: Searcher, settings: Settings): Promise<StepOutcome[]> {
-  const { problem, session } = searcher;
-  const starts = session.model.theta.size > 0 && settings.steps > 0 ? settings.starts : 1;
-  let candidates = Array.from({ length: starts }, (_, index) => ({
+/** Without θ, or without a search, one start is as good as many. */
+export function startCount(problem: Problem, { starts, steps }: Settings): number {
+  return thetaSize(problem) > 0 && steps > 0 ? starts : 1;
+}
+
+function seededCandidates(problem: Problem, settings: Settings): Candidate[] {
+  return Array.from({ length: startCount(problem, settings) }, (_, index) => ({
     start: seededStart(problem, settings.seed, (settings.firstStart ?? 0) + index),
     starts: 1,
   }));
-  setGivenWeights(problem, session.model);
+}
+
+/** The distinct optima of a step as the starts of another search, or its last point if none converged. */
+export function candidatesAfter(step: StepOutcome): Candidate[] {
+  return (step.optima.length > 0 ? step.optima : [step]).map(({ outcome, starts }) => ({ start: outcome.parameters, starts }));
+}
+
+/** Runs the steps and leaves the searcher at the last one's estimates. A step that does not converge ends the run. */
+export async function runSteps(searcher: Searcher, settings: Settings, candidates = seededCandidates(searcher.problem, settings)): Promise<StepOutcome[]> {
+  const { problem, session } = searcher;
+  const { weights } = session.estimation;
   // Under the weights of the spec's own start, whichever starts follow.
-  if (settings.updateWeightsAtStart) {
+  if (settings.updateWeightsAtStart && weights) {
     searcher.startAt(seededStart(problem, settings.seed, 0));
-    updateWeights(problem, session.model);
+    weights.update();
   }
-  if (starts === 1 && !(settings.updateWeightsAtStart && !settings.firstStart)) searcher.startAt(candidates[0].start);
-  if (settings.steps === 0)
-    return [{ outcome: evaluateOnly(session.profile), trace: [], starts, optima: [], stopped: false }];
+  const alreadyThere = settings.updateWeightsAtStart && weights && !settings.firstStart;
+  if (candidates.length === 1 && !alreadyThere) searcher.startAt(candidates[0].start);
+  if (settings.steps === 0) return [{ outcome: evaluateOnly(session.profile), trace: [], starts: 1, optima: [], stopped: false }];
   const steps: StepOutcome[] = [];
   for (let step = 1; ; step++) {
     const report: Report = (start, iteration) => settings.onIteration?.({ step, start: start + 1, ...iteration });
@@ -71,8 +84,8 @@ export async function runSteps(searcher: Searcher, settings: Settings): Promise<
         ? searchOnce(searcher, candidates[0].starts, report)
         : await searchMany(searcher, settings, candidates, report);
     steps.push(result);
-    if (step === settings.steps || result.stopped || result.outcome.status !== 'optimal') return steps;
-    updateWeights(problem, session.model);
-    candidates = result.optima.map((optimum) => ({ start: optimum.outcome.parameters, starts: optimum.starts }));
+    if (!weights || step === settings.steps || result.stopped || result.outcome.status !== 'optimal') return steps;
+    weights.update();
+    candidates = candidatesAfter(result);
   }
 }

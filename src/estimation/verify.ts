@@ -98,8 +98,9 @@ export function judge(profile: Profile, nearby?: Matrix): Verdict {
     correction.map((move, i) => move / Math.max(scales[i], Math.abs(parameters[i]))),
   );
   const decrease = -step.reduce((sum, move, k) => sum + move * scaledGradient[k], 0);
-  const worthTaking =
-    relativeStep > NEGLIGIBLE_STEP || holder.some((bound, i) => !Number.isNaN(bound) && bound !== parameters[i]);
+  const flat = largestMagnitude(scaledGradient) <= GRADIENT_TOLERANCE * magnitude;
+  // On a steep objective even a negligible step can leave too large a gradient.
+  const worthTaking = !flat || relativeStep > NEGLIGIBLE_STEP || holder.some((bound, i) => !Number.isNaN(bound) && bound !== parameters[i]);
   return {
     objective,
     gradient,
@@ -108,7 +109,7 @@ export function judge(profile: Profile, nearby?: Matrix): Verdict {
     reducedGradient: largestMagnitude(loose.map((i) => gradient[i])),
     onBounds: onBounds(profile),
     positiveDefinite,
-    stationary: largestMagnitude(scaledGradient) <= GRADIENT_TOLERANCE * magnitude && relativeStep <= STEP_TOLERANCE,
+    stationary: flat && relativeStep <= STEP_TOLERANCE,
     descent: descent && spread(descent.map((entry) => entry / largestMagnitude(descent))),
     correction:
       worthTaking && !descent && decrease <= POLISHING_REACH * magnitude && relativeStep < 0.01

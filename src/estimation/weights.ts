@@ -4,6 +4,8 @@ import { inverseRoot, leastSquares } from '../base/linear-algebra.js';
 import type { CompactProgram, GmmProgram } from '../model/compact.js';
 import { rowMoments, userMoments, userWeights, weightRootOf } from '../model/moment-units.js';
 import type { Problem } from '../model/problem.js';
+import type { Reduction } from '../model/program/reduction.js';
+import type { MomentGroup } from '../model/terms/gmm.js';
 import { type CovarianceOptions, efficientCovariance, momentCovariance, parameterCovariance } from './covariance.js';
 import type { EstimationResult } from './result.js';
 import { simulationVariance } from './simulation-error.js';
@@ -26,21 +28,21 @@ function varianceOfMoments(problem: Problem, model: GmmProgram, options: Covaria
 }
 
 /** G = ∂g/∂(θ, β, γ) at the current, feasible point. */
-function momentJacobian({ gmm, reduction }: CompactProgram): Matrix {
-  return new Matrix(gmm.groups.flatMap(({ moments }) => reduction.derivativesOf(moments).to2DArray()));
+export function momentJacobian(groups: readonly MomentGroup[], reduction: Reduction): Matrix {
+  return new Matrix(groups.flatMap(({ moments }) => reduction.derivativesOf(moments).to2DArray()));
 }
 
 /** Of the free variables, or undefined where the moments do not identify them. `step` is GMM's, from 1. */
 export function gmmCovariance(problem: Problem, model: CompactProgram, step = 1): Matrix | undefined {
   // A later step's W already estimates S⁻¹.
   if (problem.standardErrors === 'unadjusted' && step > 1)
-    return efficientCovariance(momentJacobian(model), model.gmm.weightRoot);
+    return efficientCovariance(momentJacobian(model.gmm.groups, model.reduction), model.gmm.weightRoot);
   const variance = varianceOfMoments(problem, model, {
     type: problem.standardErrors,
     clusters: problem.clusters,
     centred: false,
   });
-  return parameterCovariance(problem.standardErrors, momentJacobian(model), model.gmm.weightRoot, variance);
+  return parameterCovariance(problem.standardErrors, momentJacobian(model.gmm.groups, model.reduction), model.gmm.weightRoot, variance);
 }
 
 /** B of the sandwich: to first order, the error in the free variables is −B·g. */
@@ -49,7 +51,7 @@ export function gmmInfluence(problem: Problem, model: CompactProgram, step: numb
     problem.standardErrors === 'unadjusted' && step <= 1
       ? inverseRoot(varianceOfMoments(problem, model, { type: 'unadjusted', clusters: undefined, centred: false }))
       : model.gmm.weightRoot;
-  return root && leastSquares(root.mmul(momentJacobian(model)), root);
+  return root && leastSquares(root.mmul(momentJacobian(model.gmm.groups, model.reduction)), root);
 }
 
 /** Sets the user's W, if there is one. Call it before moving to a start. */

@@ -1,9 +1,11 @@
 import { InputError } from '../base/errors.js';
-import { addLinearMoments, type GmmProgram } from './compact.js';
+import { addLinearMoments, type Equations, type SearchProgram } from './equations.js';
 import type { Problem } from './problem.js';
 import { addTransposed } from './program/blocks.js';
-import { Program } from './program/program.js';
-import { GmmTerm } from './terms/gmm.js';
+import { DifferencedCurvature, type DifferencedTerm } from './program/differenced-curvature.js';
+import { ParameterCurvature } from './program/parameter-curvature.js';
+import type { Variables } from './program/parts.js';
+import { gather, Program } from './program/program.js';
 import { LiftedPricing } from './terms/lifted-pricing.js';
 import { LiftedShares } from './terms/lifted-shares.js';
 import { addDemandVariables } from './terms/variables.js';
@@ -22,13 +24,20 @@ export function checkLiftable({ nests, random, tastes, supply, micro }: Problem)
     throw new InputError(`The lifted formulation does not cover ${used.join(' or ')}. Use formulation "compact".`);
 }
 
-function liftedProgram({ workspace, effort }: Program, problem: Problem): GmmProgram {
+/** What an estimator adds to the lifted equations. */
+export interface LiftedObjective {
+  /** Those of its terms that have no Hessian of their own. */
+  readonly differenced?: readonly DifferencedTerm[];
+  /** Takes over whatever else the compact objective depends on, such as its weights. */
+  follow?(): unknown;
+}
+
+function liftedEquations({ workspace, effort }: Program, problem: Problem): Equations {
   const program = new Program(workspace, effort);
   const variables = addDemandVariables(program, problem);
   const shares = new LiftedShares(program, problem, variables.theta, variables.delta);
   const pricing = problem.supply && new LiftedPricing(program, problem, problem.supply, shares, variables);
-  const equations = addLinearMoments(program, problem, variables, pricing?.costs);
-  return { ...variables, program, gmm: new GmmTerm(program, equations, equations) };
+  return { ...variables, program, equations: addLinearMoments(program, problem, variables, pricing?.costs) };
 }
 
 /** Each group of `from` with the group of the same name in `to`. */
@@ -43,27 +52,38 @@ function namesakes<Group extends { name: string }>(from: readonly Group[], to: r
  * inverts the shares, and solves for costs, whenever this one must be made feasible.
  */
 export class Lifting {
-  readonly model: GmmProgram;
+  readonly model: Equations;
+  private readonly objective: LiftedObjective;
 
   constructor(
     problem: Problem,
-    readonly compact: GmmProgram,
+    readonly compact: SearchProgram,
+    addObjective: (lifted: Equations) => LiftedObjective,
   ) {
-    this.model = liftedProgram(compact.program, problem);
+    this.model = liftedEquations(compact.program, problem);
+    this.objective = addObjective(this.model);
+    const { program, free } = this.model;
+    const { differenced } = this.objective;
+    if (!differenced) return;
+    // In the variables that they share, the two programs have the same tangents.
+    const tangent = (group: Variables, direction: number): Float64Array => {
+      this.project();
+      return compact.reduction.tangent(namesakes([group], compact.program.variables)[0][1], direction);
+    };
+    new DifferencedCurvature(program, { free, tangent }, new ParameterCurvature(program, free), differenced);
   }
 
   /** Moves the compact program to this one's point. */
   project(): void {
-    for (const [from, to] of namesakes(this.model.program.variables, this.compact.program.variables))
-      to.values.set(from.values);
-    this.compact.program.changed();
+    const { program } = this.compact;
+    program.moveTo(gather(namesakes(program.variables, this.model.program.variables), ([, lifted]) => lifted.values));
   }
 
   /** Takes over the compact program's point and weights, and computes the auxiliaries. */
   lift(): void {
-    const { program, gmm } = this.model;
+    const { program } = this.model;
     for (const [from, to] of namesakes(this.compact.program.variables, program.variables)) to.values.set(from.values);
-    if (gmm.weightRoot !== this.compact.gmm.weightRoot) gmm.setWeightRoot(this.compact.gmm.weightRoot);
+    this.objective.follow?.();
     program.restore();
   }
 

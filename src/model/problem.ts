@@ -2,7 +2,7 @@ import type { Agents, Distribution, Nests, Ownership } from '../derivatives/dema
 import type { RandomRule } from '../integration/draws.js';
 import type { Effect } from './absorb.js';
 import type { Micro } from './micro.js';
-import type { CovarianceType } from './spec.js';
+import type { CovarianceType, Divergence, EstimatorName } from './spec.js';
 
 export interface NamedColumns {
   readonly names: readonly string[];
@@ -110,6 +110,11 @@ export interface Problem {
     readonly rhos: readonly NonlinearParameter[];
   };
   readonly supply?: Supply;
+  /** Default: `gmm`. */
+  readonly estimator?: EstimatorName;
+  readonly divergence?: Divergence;
+  /** For `ml`: the endogenous column, less the absorbed effects. */
+  readonly instrumented?: Float64Array;
   readonly micro?: Micro;
   /** The columns that do not instrument themselves. */
   readonly endogenous: readonly string[];
@@ -136,3 +141,6 @@ export function nonlinearParameters({ tastes, nests }: Problem): NonlinearParame
 export function linearEquations({ demand, supply }: Problem): LinearEquation[] {
   return supply ? [demand, supply.equation] : [demand];
 }
+
+/** The entries of the lower-triangular root of the covariance of ξ and the price equation's error η. */
+export const CHOLESKY_LABELS = ['xi,xi', 'eta,xi', 'eta,eta'];

@@ -6,6 +6,8 @@ import { DISTRIBUTIONS } from '../derivatives/demand-data.js';
 import { RULES } from '../integration/rule.js';
 import {
   COVARIANCE_TYPES,
+  DIVERGENCES,
+  ESTIMATORS,
   FORMULATIONS,
   INNER_LOOPS,
   MAX_STARTS,
@@ -152,6 +154,8 @@ const specKeys = {
   covarianceMean: finite.optional(),
   micro: micro.optional(),
   updateWeightsAtStart: z.boolean('must be true or false.').optional(),
+  estimator: choice(ESTIMATORS).optional(),
+  divergence: choice(DIVERGENCES).optional(),
   steps: wholeNumber(0, MAX_STEPS).optional(),
   minimumDistance: formula.optional(),
   method: choice(METHODS).optional(),

@@ -12,6 +12,11 @@ export type Bounds = Readonly<Record<string, readonly (number | null)[]>>;
 export const COVARIANCE_TYPES = ['robust', 'clustered', 'unadjusted'] as const;
 export type CovarianceType = (typeof COVARIANCE_TYPES)[number];
 
+export const ESTIMATORS = ['gmm', 'el', 'ml'] as const;
+export type EstimatorName = (typeof ESTIMATORS)[number];
+export const DIVERGENCES = ['empirical', 'exponential-tilting', 'continuously-updated'] as const;
+export type Divergence = (typeof DIVERGENCES)[number];
+
 /** The data and the model: all that a `Problem` is built from. */
 export interface ModelSpec {
   /** A row for each product in each market. */
@@ -34,6 +39,10 @@ export interface ModelSpec {
   readonly endogenous?: readonly string[];
   /** Excluded instruments. Default: every `demand_instruments*` column. */
   readonly instruments?: readonly string[];
+  /** Default: `gmm`. */
+  readonly estimator?: EstimatorName;
+  /** The member of the family for `el`. Default: `empirical`. */
+  readonly divergence?: Divergence;
   /** Default: a diagonal Σ, from a data-driven start. */
   readonly sigma?: StartingValues;
   readonly pi?: StartingValues;

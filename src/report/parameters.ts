@@ -7,6 +7,8 @@ export const PARAMETER_KINDS = [
   { kind: 'pi', title: 'Pi: tastes by demographics' },
   { kind: 'rho', title: 'Rho: correlation within nests' },
   { kind: 'gamma', title: 'Gamma: marginal costs' },
+  { kind: 'priceEquation', title: 'Price equation' },
+  { kind: 'cholesky', title: 'Root of the covariance of xi and eta' },
 ] as const;
 
 type Kind = (typeof PARAMETER_KINDS)[number]['kind'];

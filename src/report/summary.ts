@@ -56,10 +56,13 @@ function overview(result: EstimationResult): string[] {
   const parameters = parameterGroups(result).reduce((total, { rows }) => total + rows.length, 0);
   const data = `${count(sizes.rows, 'row')} in ${count(sizes.markets, 'market')}`;
   const method = `${result.method} (${result.formulation}) on ${result.solver}`;
-  const steps = status === 'evaluated' ? '' : `${count(result.steps.length, 'GMM step')}, `;
+  const { estimator = 'gmm', divergence, likelihoodRatio: ratio } = result;
+  const steps = status === 'evaluated' || estimator !== 'gmm' ? '' : `${count(result.steps.length, 'GMM step')}, `;
   return [
     ['Status', `${result.converged ? `converged (${status})` : status}. ${EXPLANATIONS[status]}`],
+    ...(estimator === 'gmm' ? [] : [['Estimator', divergence ? `${estimator} (${divergence})` : estimator]]),
     ['Objective', formatNumber(result.objective, 10)],
+    ...(ratio ? [['Likelihood ratio', `${count(ratio.degreesOfFreedom, 'overidentifying restriction')}, p = ${formatNumber(ratio.pValue, 3)}`]] : []),
     ['Share residual', formatError(checks.shareResidual)],
     ['Reduced gradient', formatError(checks.reducedGradient)],
     ['Size', `${data}, ${count(sizes.moments, 'moment')}, ${count(parameters, 'parameter')}`],

@@ -4,7 +4,7 @@ import { ComputationError, estimate } from '../../src/index.js';
 import { buildProblem } from '../../src/model/build/problem.js';
 import { nfpNlp } from '../../src/model/program/nfp.js';
 import { expectExactDerivatives } from '../support/differences.js';
-import { economy, mediumSizes, tinySizes } from '../support/economy.js';
+import { economy, mediumSizes, tinySizes, truth } from '../support/economy.js';
 import { expectClose } from '../support/reference.js';
 
 const spec = economy(2, mediumSizes, 0.05);
@@ -23,12 +23,14 @@ test('the gradient and Hessian agree with finite differences', () => {
 
 test.each([
   { innerLoop: 'newton' },
+  // So steep that a step of 1e-10 still matters to the gradient.
+  { weighting: 'clustered', clusters: 'market_ids', sigma: truth.sigma },
   { innerLoop: 'squarem' },
   { innerLoop: 'contraction' },
   { solverOptions: { hessian: 'limited-memory' } },
   { bounds: { sigma: { 'x,x': [null, 0.6] }, beta: { prices: [-1.2, null] } } },
 ])('NFP agrees with MPEC under %j', async (change) => {
-  const { beta, sigma, pi, objective, standardErrors } = await estimate({ ...spec, bounds: change.bounds });
+  const { beta, sigma, pi, objective, standardErrors } = await estimate({ ...spec, ...change, innerLoop: undefined, solverOptions: undefined });
   const fit = await estimate({ ...spec, ...change, method: 'nfp' });
   expect(fit).toMatchObject({ converged: true, method: 'nfp' });
   expectClose(fit, { beta, sigma, pi, objective, standardErrors }, 1e-7);

@@ -15,18 +15,18 @@ const filled = (length, fill) => {
 };
 
 /** Every entry of the gradient, Jacobian and Hessian, inside the pattern or not, agrees with finite differences. */
-export function expectExactDerivatives(nlp, x, multipliers, tolerance = 2e-5) {
+export function expectExactDerivatives(nlp, x, multipliers, tolerance = 2e-5, step = 1e-5) {
   const { variableCount: n, constraintCount: m, jacobianPattern, hessianPattern } = nlp;
   const zeros = (rows, columns) => Array.from({ length: rows }, () => Array(columns).fill(0));
   const gradient = (at) => filled(n, (out) => nlp.gradient(at, out));
   const jacobian = (at) => filled(jacobianPattern.rows.length, (out) => nlp.jacobian(at, out));
-  expectClose(gradient(x), differences((at) => [nlp.objective(at)], x).flat(), tolerance);
+  expectClose(gradient(x), differences((at) => [nlp.objective(at)], x, step).flat(), tolerance);
 
   const transposed = zeros(n, m);
   jacobian(x).forEach((value, k) => (transposed[jacobianPattern.columns[k]][jacobianPattern.rows[k]] += value));
   expectClose(
     transposed,
-    differences((at) => filled(m, (out) => nlp.constraints(at, out)), x),
+    differences((at) => filled(m, (out) => nlp.constraints(at, out)), x, step),
     tolerance,
   );
 

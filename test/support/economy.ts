@@ -7,7 +7,7 @@ export const truth = {
 };
 
 /** A spec with data simulated from `truth`, for markets of the given [products, draws]. It starts at half the truth. */
-export function economy(seed, sizes, noise = 0.2) {
+export function economy(seed, sizes, noise = 0.2, priceNoise = 0) {
   const random = new Random(seed);
   const { beta, sigma, pi } = truth;
   const products = [];
@@ -31,7 +31,7 @@ export function economy(seed, sizes, noise = 0.2) {
         x,
         cost,
         xi,
-        prices: 1 + 2 * cost + xi / 2,
+        prices: 1 + 2 * cost + xi / 2 + (priceNoise && priceNoise * random.normal()),
         shares: 0,
       };
     });

@@ -9,3 +9,4 @@ export { evaluateMarket } from './demand/evaluate';
 export { invertMarket } from './demand/invert';
 export { priceMarket } from './general/pricing';
 export { sumMicroMarket } from './general/micro';
+export { logDeterminantMarket } from './general/log-determinant';

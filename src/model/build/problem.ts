@@ -11,6 +11,7 @@ import { AgentProducts, type Demographic, type Tables } from './agent-products.j
 import { buildAgents } from './agents.js';
 import { auditTables } from './audit.js';
 import { buildClusters } from './clusters.js';
+import { withEstimator } from './estimator.js';
 import { buildEquation, type EquationParts } from './equation.js';
 import { gather, groupRows, type Groups } from './groups.js';
 import { checkMomentCount, endogenousColumns, excludedInstruments } from './instruments.js';
@@ -213,7 +214,7 @@ function assemble(spec: ModelSpec, tables: Tables): Problem {
 export function buildProblem(spec: ModelSpec): Problem {
   const tables = openTables(spec);
   return withAudit(
-    () => withWeighting(spec, assemble(spec, tables)),
+    () => withEstimator(spec, tables.products, withWeighting(spec, assemble(spec, tables))),
     () => auditTables(spec, tables),
   );
 }

@@ -5,10 +5,10 @@
 //       [ V         0  ]
 // is symmetric with H̃·Z = H·Z. So it gives the exact Hessian's steps, and has no J × J block.
 import { Matrix } from 'ml-matrix';
-import { dot, symmetrised } from '../../base/linear-algebra.js';
+import { addMultiple, dot, symmetrised } from '../../base/linear-algebra.js';
 import { addTransposed } from './blocks.js';
 import type { ParameterCurvature } from './parameter-curvature.js';
-import { type Block, type Constraints, slice, type Term, type Variables } from './parts.js';
+import { type Block, type Constraints, slice, type Slice, type Term, type Variables } from './parts.js';
 import type { Program } from './program.js';
 import type { Reduction } from './reduction.js';
 
@@ -17,14 +17,27 @@ const STEP = 1e-7;
 
 /** A term without a Hessian. Its blocks must be dense, but for a constant diagonal in the variables that it defines. */
 export interface DifferencedTerm extends Term {
-  readonly constraints: Constraints;
+  readonly constraints?: Constraints;
+  /** The variables of its objective, where its constraints do not use them. */
+  readonly inputs?: readonly Slice<Variables>[];
   /** Fills its constraints and its Jacobian from the variables alone, whatever other terms have computed. */
   refresh?(): void;
-  /** In its place, and cheaper: the gradient of λ′c by group, from the variables alone and without changing its blocks. */
-  lagrangianGradient?(): ByGroup;
+  /** In its place, and cheaper: the gradient of σf + λ′c by group, from the variables alone and without changing its blocks. */
+  lagrangianGradient?(objectiveFactor: number): ByGroup;
 }
 
 export type ByGroup = Map<Variables, Float64Array>;
+
+/** The directions Z. */
+export type Tangents = Pick<Reduction, 'free' | 'tangent'>;
+
+export function addToGradients(gradients: ByGroup): void {
+  for (const [group, values] of gradients) addMultiple(group.gradient, 1, values);
+}
+
+function inputsOf(term: DifferencedTerm, blocks: readonly Block<Constraints>[]): Slice<Variables>[] {
+  return [...(term.inputs ?? []), ...blocks.map((block) => block.columns)];
+}
 
 export class DifferencedCurvature implements Term {
   private readonly blocks: Map<DifferencedTerm, Block<Constraints>[]>;
@@ -36,14 +49,14 @@ export class DifferencedCurvature implements Term {
 
   constructor(
     private readonly program: Program,
-    private readonly reduction: Reduction,
+    private readonly reduction: Tangents,
     private readonly curvature: ParameterCurvature,
     terms: readonly DifferencedTerm[],
   ) {
     const inputs = ({ constraints }: DifferencedTerm): Block<Constraints>[] =>
       program.jacobianBlocks.filter(({ rows, shape }) => rows.group === constraints && shape === 'dense');
     this.blocks = new Map(terms.map((term) => [term, inputs(term)]));
-    const columns = new Set([...this.blocks.values()].flat().map((block) => block.columns.group));
+    const columns = new Set([...this.blocks].flatMap(([term, blocks]) => inputsOf(term, blocks)).map(({ group }) => group));
     this.used = program.variables.filter((group) => columns.has(group));
     this.defined = this.used.filter((group) => !reduction.free.includes(group));
     this.parameters = curvature.runs.flatMap((run) => {
@@ -61,13 +74,13 @@ export class DifferencedCurvature implements Term {
     return 0;
   }
 
-  hessian(): void {
+  hessian(objectiveFactor: number): void {
     const { parameters, defined } = this;
     const directions = parameters.map(
       ({ group: own, index }) =>
         new Map(this.used.map((group) => [group, this.reduction.tangent(group, own.offset + index)])),
     );
-    const products = this.hessianTimes(directions);
+    const products = this.hessianTimes(directions, objectiveFactor);
     const reduced = new Matrix(parameters.length, parameters.length);
     parameters.forEach(({ out, width, column }, p) => {
       for (const group of defined) {
@@ -87,22 +100,22 @@ export class DifferencedCurvature implements Term {
   }
 
   /** H times each direction. Leaves the terms and the variables as they were. */
-  private hessianTimes(directions: readonly ByGroup[]): ByGroup[] {
+  private hessianTimes(directions: readonly ByGroup[], objectiveFactor: number): ByGroup[] {
     const point = new Map(this.used.map((group) => [group, group.values.slice()]));
     const products = directions.map(() => new Map(this.used.map((group) => [group, new Float64Array(group.size)])));
     for (const [term, blocks] of this.blocks) {
-      const base = term.lagrangianGradient?.() ?? this.gradientOf(blocks);
+      const base = term.lagrangianGradient?.(objectiveFactor) ?? this.gradientOf(blocks);
       directions.forEach((direction, p) => {
-        const moves = ({ columns: { group, first, size } }: Block<Constraints>): boolean =>
+        const moves = ({ group, first, size }: Slice<Variables>): boolean =>
           found(direction, group)
             .subarray(first, first + size)
             .some((entry) => entry !== 0);
-        if (!blocks.some(moves)) return;
+        if (!inputsOf(term, blocks).some(moves)) return;
         const step = STEP * this.parameters[p].group.scales[this.parameters[p].index];
         for (const [group, values] of point)
           found(direction, group).forEach((entry, i) => (group.values[i] = values[i] + step * entry));
         term.refresh?.();
-        for (const [group, moved] of term.lagrangianGradient?.() ?? this.gradientOf(blocks)) {
+        for (const [group, moved] of term.lagrangianGradient?.(objectiveFactor) ?? this.gradientOf(blocks)) {
           if (!point.has(group)) continue;
           const [sum, before] = [found(products[p], group), found(base, group)];
           for (let i = 0; i < sum.length; i++) sum[i] += (moved[i] - before[i]) / step;

@@ -123,11 +123,12 @@ export class Program {
     this.jacobianKnown = false;
   }
 
-  /** Makes the point feasible, holding the free variables that are not concentrated. */
-  restore(): void {
+  /** Makes the point feasible, holding the free variables that are not concentrated. It may stop `before` a term. */
+  restore(before?: Term): void {
     this.changed();
-    this.eachTerm((term) => term.restore?.());
-    this.restored = true;
+    const end = before ? this.terms.indexOf(before) : this.terms.length;
+    this.eachTerm((term, index) => index < end && term.restore?.());
+    this.restored = !before;
   }
 
   /** Fills the constraints, and returns the objective. */
@@ -160,7 +161,7 @@ export class Program {
     this.effort.hessianEvaluations++;
   }
 
-  private eachTerm(task: (term: Term) => void): void {
+  private eachTerm(task: (term: Term, index: number) => unknown): void {
     this.effort.time('evaluationSeconds', () => this.terms.forEach(task));
   }
 

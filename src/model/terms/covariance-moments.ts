@@ -1,5 +1,4 @@
 import { dot } from '../../base/linear-algebra.js';
-import { absorb } from '../absorb.js';
 import type { CovarianceRestrictions } from '../problem.js';
 import type { DifferencedTerm } from '../program/differenced-curvature.js';
 import { type Constraints, slice, type Variables } from '../program/parts.js';
@@ -52,18 +51,10 @@ export class CovarianceMoments implements DifferencedTerm, MomentGroup {
   jacobian(): void {
     const errors = this.sides.map(({ equation }) => equation.errors());
     this.sides.forEach(({ equation, byOutcome, byCoefficients }, side) => {
-      const { within, effects } = equation.equation;
-      const slopes = equation.slopes();
       this.restrictions.basis.forEach((instrument, m) => {
-        const weights = instrument.map((value, row) => value * errors[1 - side][row]);
-        byOutcome.set(
-          absorb(effects, weights).map((value, row) => -value * slopes[row]),
-          m * slopes.length,
-        );
-        byCoefficients.set(
-          within.map((column) => dot(column, weights)),
-          m * within.length,
-        );
+        const [[, inOutcome], [, inCoefficients]] = equation.pullBack(instrument.map((value, row) => -value * errors[1 - side][row]));
+        byOutcome.set(inOutcome, m * inOutcome.length);
+        byCoefficients.set(inCoefficients, m * inCoefficients.length);
       });
     });
   }

@@ -1,18 +1,15 @@
 import { addressOf } from '../../runtime/workspace.js';
-import { absorb } from '../absorb.js';
 import type { LinearEquation } from '../problem.js';
 import { type Constraints, slice, type Term, type Variables } from '../program/parts.js';
 import type { Program } from '../program/program.js';
 import type { MomentGroup, RowMoments } from './gmm.js';
-
-/** An elementwise function between a variable and an equation's outcome, with its first two derivatives. */
-export type Link = (value: number) => readonly [number, number, number];
+import { type Link, Residuals } from './residuals.js';
 
 /**
  * g = Q′(f(y) − Xβ), where Q is the orthonormal basis of the instruments and f the link, if any. So g sums over rows,
  * and W = I is two-stage least squares.
  */
-export class LinearMoments implements Term, MomentGroup {
+export class LinearMoments extends Residuals implements Term, MomentGroup {
   readonly moments: Variables;
   readonly initialWeight = 1;
   /** Q′X by rows. */
@@ -27,11 +24,12 @@ export class LinearMoments implements Term, MomentGroup {
   constructor(
     private readonly program: Program,
     names: { readonly moments: string; readonly constraints: string },
-    readonly equation: LinearEquation,
-    readonly outcome: Variables,
-    readonly coefficients: Variables,
-    private readonly link?: Link,
+    equation: LinearEquation,
+    outcome: Variables,
+    coefficients: Variables,
+    link?: Link,
   ) {
+    super(equation, outcome, coefficients, link);
     const { arena } = program.workspace;
     const labels = equation.instrumentNames;
     this.moments = program.addVariables({ name: names.moments, size: labels.length, label: (m) => labels[m] });
@@ -45,21 +43,6 @@ export class LinearMoments implements Term, MomentGroup {
     this.curvature = link && program.addHessian('diagonal', slice(outcome), slice(outcome));
     this.fillConstantBlocks();
     program.addTerm(this);
-  }
-
-  /** The errors f(y) − Xβ, less the absorbed effects. */
-  errors(): Float64Array {
-    const errors = absorb(this.equation.effects, this.outcomes());
-    this.equation.within.forEach((column, k) => {
-      const coefficient = this.coefficients.values[k];
-      for (let row = 0; row < errors.length; row++) errors[row] -= coefficient * column[row];
-    });
-    return errors;
-  }
-
-  /** f′(y) */
-  slopes(): Float64Array {
-    return this.outcome.values.map((value) => this.link?.(value)[1] ?? 1);
   }
 
   byRow(): RowMoments {

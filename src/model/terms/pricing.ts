@@ -6,7 +6,7 @@ import type { Problem, Supply } from '../problem.js';
 import type { DifferencedTerm } from '../program/differenced-curvature.js';
 import { type Constraints, slice, type Variables } from '../program/parts.js';
 import type { Program } from '../program/program.js';
-import type { Link } from './linear-moments.js';
+import type { Link } from './residuals.js';
 import { addRowVariables, type DemandVariables } from './variables.js';
 
 /** From costs to the cost equation's outcome: clipped to the bounds, and then logged if asked. Undefined if neither. */

@@ -3,7 +3,7 @@ import { rootMeanSquare } from '../../base/linear-algebra.js';
 import { thetaScales } from '../geometry.js';
 import { logitUtilities } from '../logit.js';
 import { type LinearEquation, linearEquations, nonlinearParameters, type Problem } from '../problem.js';
-import type { Variables } from '../program/parts.js';
+import type { GroupDeclaration, Variables } from '../program/parts.js';
 import type { Program } from '../program/program.js';
 
 /** θ, β, γ if there is a supply side, and δ. */
@@ -16,7 +16,7 @@ export interface DemandVariables {
   readonly free: readonly Variables[];
 }
 
-function addTheta(program: Program, problem: Problem, values?: Float64Array): Variables {
+export function addTheta(program: Program, problem: Problem, values?: Float64Array): Variables {
   const parameters = nonlinearParameters(problem);
   const theta = program.addVariables({
     name: 'theta',
@@ -33,10 +33,11 @@ function addTheta(program: Program, problem: Problem, values?: Float64Array): Va
 /** For each linear equation, whether each coefficient is concentrated out: it is unbounded, and all moments are linear in it. */
 export function concentratedCoefficients(problem: Problem): boolean[][] {
   const { demand, supply } = problem;
+  const byGmm = (problem.estimator ?? 'gmm') === 'gmm';
   return linearEquations(problem).map((equation) =>
     equation.within.map((_, k) => {
       const nonlinear = supply?.covariance ?? (equation === demand ? supply?.linearSlopes[k] : undefined);
-      return !nonlinear && equation.lower[k] === -Infinity && equation.upper[k] === Infinity;
+      return byGmm && !nonlinear && equation.lower[k] === -Infinity && equation.upper[k] === Infinity;
     }),
   );
 }
@@ -64,13 +65,15 @@ export function addDemandVariables(
   program: Program,
   problem: Problem,
   arrays?: { theta: Float64Array; delta: Float64Array },
+  further: readonly GroupDeclaration[] = [],
 ): DemandVariables {
   const theta = addTheta(program, problem, arrays?.theta);
   const concentrated = concentratedCoefficients(problem);
   const coefficients = linearEquations(problem).map((equation, side) =>
     addCoefficients(program, ['beta', 'gamma'][side], equation, concentrated[side]),
   );
+  const others = further.map((declaration) => program.addVariables(declaration));
   const delta = addRowVariables(program, problem, 'delta', arrays?.delta);
   delta.values.set(logitUtilities(problem));
-  return { theta, beta: coefficients[0], gamma: coefficients.at(1), delta, free: [theta, ...coefficients] };
+  return { theta, beta: coefficients[0], gamma: coefficients.at(1), delta, free: [theta, ...coefficients, ...others] };
 }
