@@ -3,11 +3,12 @@ import type { EstimationResult, MinimumDistance } from '../estimation/result.js'
 import { exportEstimates, type ExportFormat } from '../report/export.js';
 import { resultJson, type FitJson } from '../report/json.js';
 import { summarise } from '../report/summary.js';
+import { analysisOf, type Analysis } from './analysis.js';
 import type { FittedModel } from './fitted-model.js';
 import { prepareMinimumDistance } from './mean-tastes.js';
 
 /** Estimates, their standard errors, and the evidence on convergence. */
-export interface Fit extends EstimationResult {
+export interface Fit extends EstimationResult, Analysis {
   /** A table for people to read. */
   summary(): string;
   /** The estimates and standard errors, as the text of a file. */
@@ -29,6 +30,7 @@ const parts = new WeakMap<Fit, FitParts>();
 export function toFit(result: EstimationResult, model: FittedModel): Fit {
   const fit: Fit = {
     ...result,
+    ...analysisOf({ result, model }),
     summary: () => summarise(result),
     export: (format) => exportEstimates(result, format),
     minimumDistance: (formula) => prepareMinimumDistance(formula, model.spec, model.problem)(result),

@@ -1,0 +1,98 @@
+import { Baseline, type Estimated } from '../analysis/baseline.js';
+import { tabulate, type Figure, type MarketLabel, type Valued } from '../analysis/figure.js';
+import type { Id } from '../analysis/lineup.js';
+import { MEASURES, type LabelOf, type MeasureName } from '../analysis/measures.js';
+import type { Merger } from '../analysis/owners.js';
+import { ComputationError } from '../base/errors.js';
+import type { EstimationResult } from '../estimation/result.js';
+import { checkOptions } from './analysis-options.js';
+import type { FittedModel } from './fitted-model.js';
+
+interface InMarkets {
+  /** All of them by default. */
+  readonly markets?: readonly Id[];
+}
+
+type Rows<Name extends MeasureName> = Valued<LabelOf<Name>>[];
+
+/** What the estimates imply. Rows keep the order of the products' table. */
+export interface Measures {
+  /** Of `product`'s share in `other`'s price, or in its column `of`. With `own`, only where the two are the same. */
+  elasticities(options?: InMarkets & { readonly of?: string; readonly own?: boolean }): Rows<'elasticities'>;
+  /** Of the inside goods' total share, as all prices, or all of the column `of`, rise in proportion. */
+  aggregateElasticities(options?: InMarkets & { readonly of?: string }): Rows<'aggregateElasticities'>;
+  /** The part of `product`'s lost sales that goes to `other`, which is null for the outside good. */
+  diversion(options?: InMarkets & { readonly longRun?: boolean }): Rows<'diversion'>;
+  /** Each simulated consumer's chance of choosing each product. */
+  probabilities(options?: InMarkets): Rows<'probabilities'>;
+  /** Those that Bertrand pricing implies, never clipped. */
+  marginalCosts(options?: InMarkets): Rows<'marginalCosts'>;
+  /** (p − c)/p. */
+  markups(options?: InMarkets): Rows<'markups'>;
+  /** (p − c)·s, so per unit of market size. */
+  profits(options?: InMarkets): Rows<'profits'>;
+  /** From the firms' shares of the inside goods, up to 10,000. */
+  hhi(options?: InMarkets): Rows<'hhi'>;
+  /** In the units of price, per unit of market size. */
+  consumerSurplus(options?: InMarkets): Rows<'consumerSurplus'>;
+  /** The derivative of `product`'s price in `other`'s cost. */
+  passThrough(options?: InMarkets): Rows<'passThrough'>;
+  /** In the units of price, for the merging firms' products. `{merge: {2: 1}}` merges firm 2 into firm 1. */
+  upwardPricingPressure(options: InMarkets & { readonly merge: Merger }): Rows<'upwardPricingPressure'>;
+}
+
+export type Analysis = Measures;
+
+interface Source {
+  readonly result: EstimationResult;
+  readonly model: FittedModel;
+}
+
+function estimated({ result, model }: Source): Estimated {
+  if (result.converged || result.status === 'evaluated') return { result, spec: model.spec, problem: model.problem };
+  throw new ComputationError(
+    `The fit did not converge (${result.status}), so it gives no figures. Estimate again; or, to use these values ` +
+      'all the same, start from them with "steps": 0.',
+  );
+}
+
+function withBaseline<T>(source: Source, markets: InMarkets['markets'], use: (baseline: Baseline) => T): T {
+  const baseline = new Baseline(estimated(source), markets);
+  try {
+    return use(baseline);
+  } finally {
+    baseline.close();
+  }
+}
+
+function withMeasure<T>(
+  source: Source,
+  name: MeasureName,
+  options: InMarkets,
+  use: (figure: Figure<MarketLabel>, baseline: Baseline) => T,
+): T {
+  checkOptions(name, options);
+  const build = MEASURES[name] as (baseline: Baseline, options: object) => Figure<MarketLabel>;
+  return withBaseline(source, options.markets, (baseline) => use(build(baseline, options), baseline));
+}
+
+/** @internal A measure's rows, with what their reader should know. */
+export function measureWithWarnings(
+  source: Source,
+  name: MeasureName,
+  options: object = {},
+): { rows: Valued<MarketLabel>[]; warnings: string[] } {
+  return withMeasure(source, name, options, (figure) => ({
+    rows: tabulate(figure),
+    warnings: figure.warnings?.() ?? [],
+  }));
+}
+
+/** @internal */
+export function analysisOf(source: Source): Analysis {
+  const names = Object.keys(MEASURES) as MeasureName[];
+  const measures = Object.fromEntries(
+    names.map((name) => [name, (options: InMarkets = {}) => withMeasure(source, name, options, tabulate)]),
+  ) as unknown as Measures;
+  return measures;
+}
