@@ -1,3 +1,5 @@
+export type { Changes } from './analysis/changes.js';
+export type { Counterfactual } from './analysis/counterfactual.js';
 export { estimate } from './api/estimate.js';
 export type { Fit } from './api/fit.js';
 export { loadFit, saveFit } from './api/saved-fit.node.js';

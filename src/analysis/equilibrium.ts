@@ -34,7 +34,7 @@ export function marginsAt(prices: Float64Array, { costs, unitTaxes, taxRates }: 
 }
 
 /** Makes the pricing kernels those of this competition at the economy's prices. */
-function enter(economy: Economy, competition: Competition): void {
+export function enter(economy: Economy, competition: Competition): void {
   economy.useSlopesOf('prices');
   economy.pricing.setOwnership(competition.ownership);
   economy.pricing.margins.set(marginsAt(economy.prices(), competition));

@@ -1,8 +1,11 @@
 import { Baseline, type Estimated } from '../analysis/baseline.js';
+import type { Changes } from '../analysis/changes.js';
+import { counterfactual, type Counterfactual } from '../analysis/counterfactual.js';
 import { tabulate, type Figure, type MarketLabel, type Valued } from '../analysis/figure.js';
 import type { Id } from '../analysis/lineup.js';
 import { MEASURES, type LabelOf, type MeasureName } from '../analysis/measures.js';
 import type { Merger } from '../analysis/owners.js';
+import { Scenario } from '../analysis/scenario.js';
 import { ComputationError } from '../base/errors.js';
 import type { EstimationResult } from '../estimation/result.js';
 import { checkOptions } from './analysis-options.js';
@@ -41,7 +44,10 @@ export interface Measures {
   upwardPricingPressure(options: InMarkets & { readonly merge: Merger }): Rows<'upwardPricingPressure'>;
 }
 
-export type Analysis = Measures;
+export interface Analysis extends Measures {
+  /** Prices, shares, profits and surplus, before and after any mix of changes. */
+  counterfactual(changes?: Changes): Counterfactual;
+}
 
 interface Source {
   readonly result: EstimationResult;
@@ -76,6 +82,13 @@ function withMeasure<T>(
   return withBaseline(source, options.markets, (baseline) => use(build(baseline, options), baseline));
 }
 
+function withScenario<T>(source: Source, changes: Changes, use: (scenario: Scenario) => T): T {
+  checkOptions('counterfactual', changes);
+  // A revised product may take an absorbed effect that only other markets show.
+  const markets = changes.products === undefined ? changes.markets : undefined;
+  return withBaseline(source, markets, (baseline) => use(new Scenario(baseline, changes)));
+}
+
 /** @internal A measure's rows, with what their reader should know. */
 export function measureWithWarnings(
   source: Source,
@@ -94,5 +107,5 @@ export function analysisOf(source: Source): Analysis {
   const measures = Object.fromEntries(
     names.map((name) => [name, (options: InMarkets = {}) => withMeasure(source, name, options, tabulate)]),
   ) as unknown as Measures;
-  return measures;
+  return { ...measures, counterfactual: (changes = {}) => withScenario(source, changes, counterfactual) };
 }

@@ -47,5 +47,30 @@ describeWithReference('nevo-post', () => {
         other: null,
       });
     });
+
+    test('the merger', () => {
+      const [fit, merge] = [fits[kind], { 2: 1 }];
+      const { converged, meanPriceChange, products, markets } = fit.counterfactual({ merge });
+      const approximate = fit.counterfactual({ merge, prices: 'approximate', markets: [model.market] });
+      const merger = {
+        prices: products.map(({ priceAfter }) => priceAfter),
+        shares: products.map(({ shareAfter }) => shareAfter),
+        hhi: markets[0].hhiAfter,
+        consumer_surplus: markets[0].consumerSurplusAfter,
+        approximate_prices: approximate.products.map(({ priceAfter }) => priceAfter),
+      };
+      expectClose(merger, expected.merger, relative);
+      const { mean_price_change, mean_relative_price_change, mean_consumer_surplus_change } = expected.all_markets;
+      expectClose(
+        [
+          meanPriceChange,
+          mean(products.map(({ priceBefore, priceAfter }) => priceAfter / priceBefore - 1)),
+          mean(markets.map((market) => market.consumerSurplusAfter - market.consumerSurplusBefore)),
+        ],
+        [mean_price_change, mean_relative_price_change, mean_consumer_surplus_change],
+        relative,
+      );
+      expect(converged).toBe(true);
+    });
   });
 });
