@@ -6,6 +6,7 @@ import { summarise } from '../report/summary.js';
 import { analysisOf, type Analysis } from './analysis.js';
 import type { FittedModel } from './fitted-model.js';
 import { prepareMinimumDistance } from './mean-tastes.js';
+import type { ReportOptions } from './report.js';
 
 /** Estimates, their standard errors, and the evidence on convergence. */
 export interface Fit extends EstimationResult, Analysis {
@@ -15,6 +16,8 @@ export interface Fit extends EstimationResult, Analysis {
   export(format: ExportFormat): string;
   /** Recovers the mean tastes for these characteristics from the absorbed effects. */
   minimumDistance(formula: string): MinimumDistance;
+  /** One self-contained HTML page. */
+  report(options?: ReportOptions): Promise<string>;
   /** What `JSON.stringify` and `--json` write. */
   toJSON(): FitJson;
 }
@@ -34,6 +37,7 @@ export function toFit(result: EstimationResult, model: FittedModel): Fit {
     summary: () => summarise(result),
     export: (format) => exportEstimates(result, format),
     minimumDistance: (formula) => prepareMinimumDistance(formula, model.spec, model.problem)(result),
+    report: async (options) => (await import('./report.js')).reportOf(fit, model, options).page,
     toJSON: () => resultJson(result),
   };
   parts.set(fit, { result, model });

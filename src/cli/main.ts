@@ -5,6 +5,7 @@ import { addBenchCommand } from './commands/bench.js';
 import { addCheckCommand } from './commands/check.js';
 import { addEstimateCommand } from './commands/estimate.js';
 import { addExportCommand } from './commands/export.js';
+import { addReportCommand } from './commands/report.js';
 import { addSimulateCommand } from './commands/simulate.js';
 import { addSparsityCommand } from './commands/sparsity.js';
 import { reportFailure, watchOutput } from './exit.js';
@@ -23,6 +24,7 @@ const program = new Command('blp')
   .exitOverride();
 addEstimateCommand(program);
 addExportCommand(program);
+addReportCommand(program);
 addCheckCommand(program);
 addSparsityCommand(program);
 addSimulateCommand(program);

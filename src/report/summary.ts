@@ -51,7 +51,8 @@ function weighting({ weights }: EstimationResult): string[][] {
   ];
 }
 
-function overview(result: EstimationResult): string[] {
+/** Headings and their text: the status, the checks, the size and the method. */
+export function overviewFields(result: EstimationResult): string[][] {
   const { sizes, status, checks } = result;
   const parameters = parameterGroups(result).reduce((total, { rows }) => total + rows.length, 0);
   const data = `${count(sizes.rows, 'row')} in ${count(sizes.markets, 'market')}`;
@@ -62,13 +63,20 @@ function overview(result: EstimationResult): string[] {
     ['Status', `${result.converged ? `converged (${status})` : status}. ${EXPLANATIONS[status]}`],
     ...(estimator === 'gmm' ? [] : [['Estimator', divergence ? `${estimator} (${divergence})` : estimator]]),
     ['Objective', formatNumber(result.objective, 10)],
-    ...(ratio ? [['Likelihood ratio', `${count(ratio.degreesOfFreedom, 'overidentifying restriction')}, p = ${formatNumber(ratio.pValue, 3)}`]] : []),
+    ...(ratio
+      ? [
+          [
+            'Likelihood ratio',
+            `${count(ratio.degreesOfFreedom, 'overidentifying restriction')}, p = ${formatNumber(ratio.pValue, 3)}`,
+          ],
+        ]
+      : []),
     ['Share residual', formatError(checks.shareResidual)],
     ['Reduced gradient', formatError(checks.reducedGradient)],
     ['Size', `${data}, ${count(sizes.moments, 'moment')}, ${count(parameters, 'parameter')}`],
     ...weighting(result),
     ['Method', `${method}, ${steps}${count(result.iterations, 'iteration')}, ${result.seconds.toFixed(2)} s`],
-  ].flatMap(([heading, text]) => field(heading, text, INDENT));
+  ];
 }
 
 function parameterTable(result: EstimationResult): string[] {
@@ -144,7 +152,7 @@ function notes({ checks, endogenous, instruments, supplyInstruments, warnings, s
 export function summarise(result: EstimationResult): string {
   return [
     banner(result),
-    overview(result),
+    overviewFields(result).flatMap(([heading, text]) => field(heading, text, INDENT)),
     parameterTable(result),
     transformedTable(result),
     minimumDistanceTable(result),
