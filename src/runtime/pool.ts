@@ -18,7 +18,8 @@ const MISSED_HEARTBEATS = 50;
 
 /** Runs jobs over an arena, on this thread and `threads − 1` workers. A worker joins in once it has started. */
 export class Pool {
-  private readonly board = new Int32Array(new SharedArrayBuffer(4 * BOARD_SLOTS));
+  // A page that is not cross-origin isolated has no SharedArrayBuffer, and no workers to share with.
+  private readonly board = new Int32Array(new (globalThis.SharedArrayBuffer ?? ArrayBuffer)(4 * BOARD_SLOTS));
   private readonly exports: WebAssembly.Exports;
   private readonly scratch: Address;
   private readonly scratchBytes: number;

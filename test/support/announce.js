@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { findChromium } from '../../scripts/browser/chromium.js';
 
 function announceIpopt() {
   if (existsSync('dist/ipopt/ipopt.wasm')) return;
@@ -16,8 +17,16 @@ function announceReference() {
   console.error(`\nSkipping the reference tests: ${reason}.`);
 }
 
+function announceChromium() {
+  if (findChromium()) return;
+  const reason = 'Chromium is not on PATH (install it, or set BLP_CHROMIUM)';
+  if (process.env.CI === 'true') throw new Error(`CI needs the browser tests, but ${reason}.`);
+  console.error(`\nSkipping the browser tests: ${reason}.`);
+}
+
 /** Says once, before any test, what is missing. In CI nothing may be. */
 export default function announce() {
   announceIpopt();
   announceReference();
+  announceChromium();
 }
