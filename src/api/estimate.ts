@@ -16,5 +16,6 @@ export async function estimate(spec: Spec): Promise<Fit> {
   const problem = model.build();
   const withMeanTastes = prepareMeanTastes(spec, problem);
   const { result } = await estimateProblem(problem, settingsOf(spec));
-  return toFit({ ...withMeanTastes(result), seconds: (performance.now() - started) / 1000 }, model);
+  const fit = toFit({ ...withMeanTastes(result), seconds: (performance.now() - started) / 1000 }, model);
+  return spec.optimalInstruments ? (await import('./re-estimate.js')).continueOptimally(fit, spec) : fit;
 }

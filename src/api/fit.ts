@@ -5,11 +5,12 @@ import { resultJson, type FitJson } from '../report/json.js';
 import { summarise } from '../report/summary.js';
 import { analysisOf, type Analysis } from './analysis.js';
 import type { FittedModel } from './fitted-model.js';
+import { inferenceOf, type Inference } from './inference.js';
 import { prepareMinimumDistance } from './mean-tastes.js';
 import type { ReportOptions } from './report.js';
 
 /** Estimates, their standard errors, and the evidence on convergence. */
-export interface Fit extends EstimationResult, Analysis {
+export interface Fit extends EstimationResult, Inference, Analysis {
   /** A table for people to read. */
   summary(): string;
   /** The estimates and standard errors, as the text of a file. */
@@ -33,6 +34,7 @@ const parts = new WeakMap<Fit, FitParts>();
 export function toFit(result: EstimationResult, model: FittedModel): Fit {
   const fit: Fit = {
     ...result,
+    ...inferenceOf(result, model, partsOf),
     ...analysisOf({ result, model }),
     summary: () => summarise(result),
     export: (format) => exportEstimates(result, format),

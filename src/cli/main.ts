@@ -8,6 +8,7 @@ import { addExportCommand } from './commands/export.js';
 import { addReportCommand } from './commands/report.js';
 import { addSimulateCommand } from './commands/simulate.js';
 import { addSparsityCommand } from './commands/sparsity.js';
+import { addTestCommand } from './commands/test.js';
 import { reportFailure, watchOutput } from './exit.js';
 
 const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
@@ -25,6 +26,7 @@ const program = new Command('blp')
 addEstimateCommand(program);
 addExportCommand(program);
 addReportCommand(program);
+addTestCommand(program);
 addCheckCommand(program);
 addSparsityCommand(program);
 addSimulateCommand(program);

@@ -31,6 +31,11 @@ export class Frame {
     return (mapped === undefined ? undefined : this.table.find(mapped)) ?? this.table.find(name) ?? name;
   }
 
+  /** Another table, read with the same roles. */
+  withTable(table: Table): Frame {
+    return new Frame(table, this.roles);
+  }
+
   has(name: string): boolean {
     return this.table.has(this.resolve(name));
   }

@@ -21,6 +21,7 @@ const MAX_STEPS = 100;
 const MAX_MICRO_MOMENTS = 200;
 const MAX_MICRO_PARTS = 100;
 const MAX_RESAMPLES = 10_000;
+const MAX_ERROR_DRAWS = 10_000;
 const MAX_FAULTS_SHOWN = 8;
 
 /** An object that suggests the nearest key for each one it does not know. */
@@ -104,6 +105,34 @@ const micro = closed({
   moments: z.array(microMoment, `must be a list of 1 to ${MAX_MICRO_MOMENTS} moments.`).min(1).max(MAX_MICRO_MOMENTS),
 });
 
+const instrumentBuilders = z.array(
+  z.discriminatedUnion(
+    'type',
+    [
+      closed({ type: z.literal('sums'), characteristics: formula }),
+      closed({
+        type: z.literal(['local', 'quadratic']),
+        characteristics: formula,
+        interact: z.boolean('must be true or false.').optional(),
+      }),
+      closed({
+        type: z.literal('given'),
+        columns: byName(z.array(finite, 'must be a list of numbers.'), '{"z": [1, 2]}'),
+      }),
+    ],
+    'must name a builder: the type is "sums", "local", "quadratic" or "given".',
+  ),
+  'must be a list, such as [{"type": "sums", "characteristics": "1 + x"}].',
+);
+const optimalInstruments = closed({
+  method: choice(['approximate', 'normal', 'empirical']).optional(),
+  draws: wholeNumber(1, MAX_ERROR_DRAWS).optional(),
+  seed: seed.optional(),
+}).refine(
+  ({ method = 'approximate', draws }) => method !== 'approximate' || draws === undefined,
+  'has draws, which the approximate method does not use. Set "method" to "normal" or "empirical".',
+);
+
 const specKeys = {
   products: table,
   agents: table.optional(),
@@ -115,6 +144,9 @@ const specKeys = {
   absorb: columnNames.optional(),
   endogenous: columnNames.optional(),
   instruments: columnNames.optional(),
+  builtInstruments: instrumentBuilders.optional(),
+  builtSupplyInstruments: instrumentBuilders.optional(),
+  optimalInstruments: optimalInstruments.optional(),
   sigma: startingValues.optional(),
   pi: startingValues.optional(),
   nodes: byName(columnName, '{"prices": "nodes1"}').optional(),

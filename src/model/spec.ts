@@ -17,6 +17,21 @@ export type EstimatorName = (typeof ESTIMATORS)[number];
 export const DIVERGENCES = ['empirical', 'exponential-tilting', 'continuously-updated'] as const;
 export type Divergence = (typeof DIVERGENCES)[number];
 
+/** Makes excluded instruments from a formula of characteristics, or holds their values by name. */
+export type InstrumentBuilder =
+  | { readonly type: 'sums'; readonly characteristics: string }
+  | { readonly type: 'local' | 'quadratic'; readonly characteristics: string; readonly interact?: boolean }
+  | { readonly type: 'given'; readonly columns: Readonly<Record<string, readonly number[]>> };
+
+export interface OptimalInstrumentOptions {
+  /** The errors to average over: zero, normal, or resampled. Default: `approximate`. */
+  readonly method?: 'approximate' | 'normal' | 'empirical';
+  /** Default: 100. */
+  readonly draws?: number;
+  /** Default: the spec's. */
+  readonly seed?: number;
+}
+
 /** The data and the model: all that a `Problem` is built from. */
 export interface ModelSpec {
   /** A row for each product in each market. */
@@ -39,6 +54,9 @@ export interface ModelSpec {
   readonly endogenous?: readonly string[];
   /** Excluded instruments. Default: every `demand_instruments*` column. */
   readonly instruments?: readonly string[];
+  /** Further excluded instruments, for demand and for costs. */
+  readonly builtInstruments?: readonly InstrumentBuilder[];
+  readonly builtSupplyInstruments?: readonly InstrumentBuilder[];
   /** Default: `gmm`. */
   readonly estimator?: EstimatorName;
   /** The member of the family for `el`. Default: `empirical`. */
@@ -127,6 +145,8 @@ export interface EstimationSpec extends ModelSpec {
   readonly updateWeightsAtStart?: boolean;
   /** Formula for the characteristics whose mean tastes are recovered from the absorbed effects. */
   readonly minimumDistance?: string;
+  /** Estimate a second time, with optimal instruments built at the first estimates. */
+  readonly optimalInstruments?: OptimalInstrumentOptions;
   readonly method?: Method;
   /** How shares are inverted. Default: `newton`. */
   readonly innerLoop?: (typeof INNER_LOOPS)[number];

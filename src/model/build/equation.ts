@@ -12,7 +12,7 @@ import { gather } from './groups.js';
 import { norm, orthonormalise, type Dependence, type Orthonormal } from './orthonormal.js';
 
 /** Absorbing an effect leaves rounding error of up to this fraction of a column's length. */
-const ROUNDING = 1e-12;
+export const ROUNDING = 1e-12;
 
 /** A linear equation as the spec gives it, in the table's order of rows. */
 export interface EquationParts {
@@ -23,6 +23,8 @@ export interface EquationParts {
   readonly exogenous: readonly DesignColumn[];
   /** The columns that hold the excluded instruments. */
   readonly excluded: readonly string[];
+  /** The values of those that are not in the table. */
+  readonly built?: ReadonlyMap<string, Float64Array>;
   readonly effects: readonly string[];
   readonly bounds: Bounds | undefined;
   readonly starts?: Readonly<Record<string, number>>;
@@ -97,7 +99,7 @@ export function buildEquation(parts: EquationParts, frame: Frame, inputRows: Int
   const regressors = parts.regressors.map(({ label, values }) => toVariable(label, values));
   const instruments = [
     ...regressors.filter((_, index) => parts.exogenous.includes(parts.regressors[index])),
-    ...parts.excluded.map((name) => toVariable(name, frame.numbers(name))),
+    ...parts.excluded.map((name) => toVariable(name, parts.built?.get(name) ?? frame.numbers(name))),
   ];
   factorise(regressors, 'regressor', effects, frame.table.source);
   const names = regressors.map(({ name }) => name);

@@ -10,6 +10,7 @@ import type { ModelSpec } from '../spec.js';
 import { AgentProducts, type Demographic, type Tables } from './agent-products.js';
 import { buildAgents } from './agents.js';
 import { auditTables } from './audit.js';
+import { withBuiltInstruments } from './built-instruments.js';
 import { buildClusters } from './clusters.js';
 import { withEstimator } from './estimator.js';
 import { buildEquation, type EquationParts } from './equation.js';
@@ -164,7 +165,7 @@ function assemble(spec: ModelSpec, tables: Tables): Problem {
       : randomCoefficients(spec, random, tables, markets, warnings, traits.columns);
 
   const endogenous = endogenousColumns(spec, products, [...regressors, ...random], warnings);
-  const demand: EquationParts = {
+  const listed: EquationParts = {
     kind: 'beta',
     regressors,
     exogenous: regressors.filter(({ uses }) => !uses.some((name) => endogenous.includes(name))),
@@ -173,6 +174,7 @@ function assemble(spec: ModelSpec, tables: Tables): Problem {
     bounds: spec.bounds?.beta,
     starts: spec.beta,
   };
+  const demand = withBuiltInstruments(listed, spec, products, endogenous, warnings);
   const nests = buildNests(spec, products, markets, warnings);
   const costs = costParts(spec, products, endogenous, warnings);
   const supply = costs && buildSupply(spec, costs, { linear: regressors, random }, products, markets);

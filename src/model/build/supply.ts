@@ -5,6 +5,7 @@ import { firstNonFinite, type Frame } from '../../data/frame.js';
 import { quote } from '../../data/wording.js';
 import type { CovarianceRestrictions, Supply } from '../problem.js';
 import type { ModelSpec } from '../spec.js';
+import { withBuiltInstruments } from './built-instruments.js';
 import { buildEquation, type EquationParts } from './equation.js';
 import { gather, type Groups } from './groups.js';
 import { excludedInstruments } from './instruments.js';
@@ -16,6 +17,7 @@ const SUPPLY_KEYS = [
   'costsBounds',
   'costsAbsorb',
   'supplyInstruments',
+  'builtSupplyInstruments',
   'covarianceInstruments',
   'covarianceMean',
 ] as const;
@@ -46,7 +48,7 @@ export function costParts(
     throw new InputError(`The costs term ${quote(priced.label)} uses price, which costs determine. Remove it.`);
   // Costs may depend on quantity, which then needs an instrument.
   const determined = [...endogenous, products.resolve('shares')];
-  return {
+  const listed: EquationParts = {
     kind: 'gamma',
     regressors,
     exogenous: regressors.filter(({ uses }) => !uses.some((name) => determined.includes(name))),
@@ -54,6 +56,7 @@ export function costParts(
     effects,
     bounds: spec.bounds?.gamma,
   };
+  return withBuiltInstruments(listed, spec, products, determined, warnings);
 }
 
 function priceSlopes(design: readonly DesignColumn[], products: Frame, rows: Int32Array): (Float64Array | undefined)[] {
