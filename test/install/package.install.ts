@@ -1,6 +1,7 @@
 // Run by `npm run test:install`: these take minutes, and need the npm registry.
 import { existsSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
 import { pathToFileURL } from 'node:url';
 import { afterEach, beforeAll, describe, expect, jest, test } from '@jest/globals';
 import * as machine from './machine.js';
@@ -57,7 +58,9 @@ describe('the packed tarball', () => {
   });
 
   test('is clean under publint', () => {
-    expect(succeed('.', ['npx', '--no', '--', 'publint', 'run', tarball, '--strict'])).toMatch('All good');
+    const output = stripVTControlCharacters(succeed('.', ['npx', '--no', '--', 'publint', 'run', tarball, '--strict']));
+    // Its one suggestion is declined: conditions cannot swap the files that relative imports name.
+    expect(output.match(/^\d+\. .*/gm)).toEqual([expect.stringMatching('pkg.browser with an object value')]);
   });
 });
 
