@@ -5,7 +5,12 @@ import type { Problem } from '../model/problem.js';
 import type { EstimationSpec } from '../model/spec.js';
 
 /** The keys of a spec that hold tables. */
-const TABLE_KEYS: readonly string[] = ['products', 'agents', 'agentProducts'] satisfies (keyof EstimationSpec)[];
+const TABLE_KEYS: readonly string[] = [
+  'products',
+  'agents',
+  'agentProducts',
+  'consumers',
+] satisfies (keyof EstimationSpec)[];
 /** They watch a run, and are no part of the model. */
 const CALLBACK_KEYS: readonly string[] = ['onIteration', 'onLog'];
 

@@ -36,7 +36,10 @@ export function paddedDraws({ weights }: Pick<Agents, 'weights'>): number {
 }
 
 /** The fields `draws`, `weights`, `traits` and `pairTraits` of a market's record. */
-function storeAgents(arena: Arena, { weights, traits, pairTraits = [] }: Agents): [number, Address, Address, Address] {
+export function storeAgents(
+  arena: Arena,
+  { weights, traits, pairTraits = [] }: Agents,
+): [number, Address, Address, Address] {
   const count = weights.length;
   const draws = paddedDraws({ weights });
   const byProduct = pairTraits.flatMap((values) =>
@@ -75,6 +78,8 @@ export class MarketKernels {
   constructor(
     private readonly workspace: Workspace,
     data: DemandData,
+    /** False where no two passes will be at the same point. */
+    private readonly mayKeep = true,
   ) {
     const { arena } = workspace;
     const rows = data.shares.length;
@@ -143,7 +148,8 @@ export class MarketKernels {
   private marketRecords(data: DemandData): Int32Array {
     const { arena } = this.workspace;
     const stored = new Map<Agents, number[]>();
-    const keeps = data.markets.reduce((sum, market) => sum + keptDoubles(market), 0) <= MOST_KEPT_DOUBLES;
+    const keeps =
+      this.mayKeep && data.markets.reduce((sum, market) => sum + keptDoubles(market), 0) <= MOST_KEPT_DOUBLES;
     const fields = data.markets.flatMap(({ first, size, agents }, market) => {
       const agentFields = stored.get(agents) ?? storeAgents(arena, agents);
       stored.set(agents, agentFields);

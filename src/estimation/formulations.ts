@@ -56,10 +56,14 @@ class MpecConvexifier {
   }
 }
 
-export function compactMpec({ program, curvature }: SearchProgram, profile: Profile, steps: Convexifier): Mpec {
+export function compactMpec(
+  { program, curvature, largestViolation }: SearchProgram,
+  profile: Profile,
+  steps: Convexifier,
+): Mpec {
   const convexifier = new MpecConvexifier(profile, steps);
   const policy: MpecPolicy = {
-    violation: LARGEST_VIOLATION,
+    violation: largestViolation ?? LARGEST_VIOLATION,
     every: 12,
     restore: () => program.restore(),
     estimateMultipliers: () => convexifier.restart(),

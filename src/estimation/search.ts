@@ -15,7 +15,7 @@ export interface SearchOutcome {
   readonly status: Status;
   readonly objective: number;
   readonly iterations: number;
-  /** All the free variables. */
+  /** All the free variables, and then any other parameters. */
   readonly parameters: Float64Array;
   /** Of the searched ones. */
   readonly gradient: Float64Array;
@@ -32,8 +32,8 @@ function shareResidual({ program }: Profile): number {
   return largestMagnitude(shares.map((group) => largestMagnitude(group.values)));
 }
 
-function freeValues({ reduction }: Profile): Float64Array {
-  return gather(reduction.free, (group) => group.values);
+function reportedValues({ reported }: Profile): Float64Array {
+  return gather(reported, (group) => group.values);
 }
 
 type Findings = Pick<Verdict, 'objective' | 'gradient' | 'reducedGradient' | 'onBounds'> & {
@@ -48,7 +48,7 @@ function outcome(profile: Profile, verdict: Findings, status: Status, iterations
     status: verified ? status : 'unverified',
     objective,
     iterations,
-    parameters: freeValues(profile),
+    parameters: reportedValues(profile),
     gradient,
     checks,
     onBounds: verdict.onBounds,
@@ -63,7 +63,7 @@ export function unsolved(profile: Profile, status: Status, iterations: number, f
     status,
     objective: NaN,
     iterations,
-    parameters: freeValues(profile),
+    parameters: reportedValues(profile),
     gradient,
     checks,
     onBounds: [],

@@ -7,7 +7,7 @@ import { type Minimiser, mpecMinimiser, nfpMinimiser } from './minimisers.js';
 import { search, type SearchOutcome, unsolved } from './search.js';
 import { openSession, type Session } from './session.js';
 import type { Settings } from './settings.js';
-import { preferPositiveDiagonal } from './signs.js';
+import { forcePositiveDiagonal, preferPositiveDiagonal } from './signs.js';
 
 /** Searches one problem's objective, from any start and under any weights. It must be closed. */
 export class Searcher {
@@ -38,6 +38,17 @@ export class Searcher {
 
   /** Searches from the current, feasible point. */
   search(onIteration: (iteration: Iteration) => unknown): SearchOutcome {
+    const { estimation, model, profile } = this.session;
+    const first = this.searchAfter(0, onIteration);
+    if (first.status !== 'optimal' || !estimation.positiveSigma || !forcePositiveDiagonal(this.problem, model))
+      return first;
+    profile.reduction.forgetTangent();
+    profile.moveTo(profile.parameters());
+    const second = this.searchAfter(first.iterations, onIteration);
+    return { ...second, iterations: first.iterations + second.iterations };
+  }
+
+  private searchAfter(before: number, onIteration: (iteration: Iteration) => unknown): SearchOutcome {
     const { profile } = this.session;
     const { solverOptions } = this.settings;
     const { analysisCache } = this;
@@ -46,11 +57,11 @@ export class Searcher {
       profile,
       (spent) => {
         const report = (iteration: Iteration): unknown =>
-          onIteration({ ...iteration, iteration: spent + iteration.iteration });
+          onIteration({ ...iteration, iteration: before + spent + iteration.iteration });
         const solution = this.minimise({
           ...solverOptions,
           analysisCache,
-          maxIterations: limit - spent,
+          maxIterations: limit - before - spent,
           onIteration: report,
         });
         profile.program.effort.factorisationSeconds += solution.factorisationSeconds;

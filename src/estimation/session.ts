@@ -43,12 +43,17 @@ export function openSession(problem: Problem, options: Partial<Settings>): Sessi
     const estimation = estimatorOf(problem).open(workspace, problem, options.innerLoop);
     const { model } = estimation;
     const lifting = lifted ? estimation.lift?.() : undefined;
-    if (lifted && !lifting) throw new InputError(`The estimator "${problem.estimator}" has no lifted formulation. Use formulation "compact".`);
-    const profile = new Profile(model.reduction, options.method === 'nfp' && options.innerLoop === 'newton');
+    if (lifted && !lifting)
+      throw new InputError(
+        `The estimator "${problem.estimator}" has no lifted formulation. Use formulation "compact".`,
+      );
+    const profile = new Profile(
+      model.reduction,
+      options.method === 'nfp' && options.innerLoop === 'newton',
+      model.reported,
+    );
     const convexifier = convexifierFor(problem, profile);
-    const mpec = lifting
-      ? liftedMpec(lifting, profile, convexifier)
-      : compactMpec(model, profile, convexifier);
+    const mpec = lifting ? liftedMpec(lifting, profile, convexifier) : compactMpec(model, profile, convexifier);
     return { estimation, model, profile, convexifier, mpec, close: () => workspace.close() };
   } catch (error) {
     workspace.close();

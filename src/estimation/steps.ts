@@ -37,10 +37,7 @@ async function searchMany(
 ): Promise<StepOutcome> {
   const { profile } = searcher.session;
   const { results, stopped } = await searchAll(searcher, settings, candidates, report);
-  const optima = distinctOptima(
-    results,
-    Float64Array.from(profile.reduction.free.flatMap((group) => [...group.scales])),
-  );
+  const optima = distinctOptima(results, Float64Array.from(profile.reported.flatMap((group) => [...group.scales])));
   const height = ({ outcome }: Reached): number => (outcome.failure ? Infinity : outcome.objective);
   const best = optima[0] ?? results.reduce((lowest, result) => (height(result) < height(lowest) ? result : lowest));
   searcher.startAt(best.outcome.parameters);
@@ -61,11 +58,18 @@ function seededCandidates(problem: Problem, settings: Settings): Candidate[] {
 
 /** The distinct optima of a step as the starts of another search, or its last point if none converged. */
 export function candidatesAfter(step: StepOutcome): Candidate[] {
-  return (step.optima.length > 0 ? step.optima : [step]).map(({ outcome, starts }) => ({ start: outcome.parameters, starts }));
+  return (step.optima.length > 0 ? step.optima : [step]).map(({ outcome, starts }) => ({
+    start: outcome.parameters,
+    starts,
+  }));
 }
 
 /** Runs the steps and leaves the searcher at the last one's estimates. A step that does not converge ends the run. */
-export async function runSteps(searcher: Searcher, settings: Settings, candidates = seededCandidates(searcher.problem, settings)): Promise<StepOutcome[]> {
+export async function runSteps(
+  searcher: Searcher,
+  settings: Settings,
+  candidates = seededCandidates(searcher.problem, settings),
+): Promise<StepOutcome[]> {
   const { problem, session } = searcher;
   const { weights } = session.estimation;
   // Under the weights of the spec's own start, whichever starts follow.
@@ -75,7 +79,8 @@ export async function runSteps(searcher: Searcher, settings: Settings, candidate
   }
   const alreadyThere = settings.updateWeightsAtStart && weights && !settings.firstStart;
   if (candidates.length === 1 && !alreadyThere) searcher.startAt(candidates[0].start);
-  if (settings.steps === 0) return [{ outcome: evaluateOnly(session.profile), trace: [], starts: 1, optima: [], stopped: false }];
+  if (settings.steps === 0)
+    return [{ outcome: evaluateOnly(session.profile), trace: [], starts: 1, optima: [], stopped: false }];
   const steps: StepOutcome[] = [];
   for (let step = 1; ; step++) {
     const report: Report = (start, iteration) => settings.onIteration?.({ step, start: start + 1, ...iteration });

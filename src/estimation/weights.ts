@@ -42,7 +42,12 @@ export function gmmCovariance(problem: Problem, model: CompactProgram, step = 1)
     clusters: problem.clusters,
     centred: false,
   });
-  return parameterCovariance(problem.standardErrors, momentJacobian(model.gmm.groups, model.reduction), model.gmm.weightRoot, variance);
+  return parameterCovariance(
+    problem.standardErrors,
+    momentJacobian(model.gmm.groups, model.reduction),
+    model.gmm.weightRoot,
+    variance,
+  );
 }
 
 /** B of the sandwich: to first order, the error in the free variables is −B·g. */
@@ -75,7 +80,7 @@ export function updateWeights(problem: Problem, model: GmmProgram): void {
     );
   }
   gmm.setWeightRoot(root);
-  program.restore();
+  program.restoreFrom(gmm);
 }
 
 /** The current W and moments in the user's units, and where W came from. */

@@ -17,11 +17,12 @@ async function loadTable(table: unknown, key: string, specPath: string): Promise
 export async function readSpec(path: string): Promise<EstimationSpec & { products: Table; agents?: Table }> {
   const spec = await withFile(path, parseSpec);
   checkSpec(spec, path);
-  const { products, agents, agentProducts, ...rest } = spec;
+  const { products, agents, agentProducts, consumers, ...rest } = spec;
   return {
     ...rest,
     products: await loadTable(products, 'products', path),
     ...(agents !== undefined && { agents: await loadTable(agents, 'agents', path) }),
     ...(agentProducts !== undefined && { agentProducts: await loadTable(agentProducts, 'agentProducts', path) }),
+    ...(consumers !== undefined && { consumers: await loadTable(consumers, 'consumers', path) }),
   };
 }

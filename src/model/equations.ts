@@ -20,6 +20,10 @@ export interface SearchProgram {
   readonly curvature: ParameterCurvature;
   readonly free: readonly Variables[];
   readonly theta: Variables;
+  /** The violation of a scaled constraint at which the MPEC is restored, if not the usual one. */
+  readonly largestViolation?: number;
+  /** Default: the free variables. */
+  readonly reported?: readonly Variables[];
 }
 
 /** The share equations, the pricing conditions if there is a supply side, and each linear equation's moments. */
@@ -37,7 +41,12 @@ export interface CompactEquations extends Equations {
 }
 
 /** The moments of demand, and of costs if there are any, which both formulations state in the same way. */
-export function addLinearMoments(program: Program, { demand, supply }: Problem, { beta, gamma, delta }: DemandVariables, costs?: Variables): LinearMoments[] {
+export function addLinearMoments(
+  program: Program,
+  { demand, supply }: Problem,
+  { beta, gamma, delta }: DemandVariables,
+  costs?: Variables,
+): LinearMoments[] {
   const equations = [new LinearMoments(program, { moments: 'g', constraints: 'moments' }, demand, delta, beta)];
   if (!supply || !costs || !gamma) return equations;
   const names = { moments: 'gSupply', constraints: 'supplyMoments' };
@@ -45,11 +54,17 @@ export function addLinearMoments(program: Program, { demand, supply }: Problem, 
 }
 
 /** `further` declares free variables beyond θ, β and γ. */
-export function compactEquations(workspace: Workspace, problem: Problem, innerLoop?: InnerLoop, further: readonly GroupDeclaration[] = []): CompactEquations {
+export function compactEquations(
+  workspace: Workspace,
+  problem: Problem,
+  innerLoop?: InnerLoop,
+  further: readonly GroupDeclaration[] = [],
+): CompactEquations {
   const { supply } = problem;
   const program = new Program(workspace);
   const heterogeneous = thetaSize(problem) > 0;
-  const kernels = heterogeneous || supply || problem.micro || further.length > 0 ? new MarketKernels(workspace, problem) : undefined;
+  const kernels =
+    heterogeneous || supply || problem.micro || further.length > 0 ? new MarketKernels(workspace, problem) : undefined;
   const variables = addDemandVariables(program, problem, kernels, further);
   const curvature = new ParameterCurvature(program, variables.free);
   if (kernels && heterogeneous) addShareEquations(program, problem, { ...variables, kernels, curvature, innerLoop });

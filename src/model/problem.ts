@@ -1,5 +1,6 @@
 import type { Agents, Distribution, Nests, Ownership } from '../derivatives/demand-data.js';
 import type { RandomRule } from '../integration/draws.js';
+import type { Consumers } from '../derivatives/likelihood-kernels.js';
 import type { Effect } from './absorb.js';
 import type { Micro } from './micro.js';
 import type { CovarianceType, Divergence, EstimatorName } from './spec.js';
@@ -113,6 +114,7 @@ export interface Problem {
   /** Default: `gmm`. */
   readonly estimator?: EstimatorName;
   readonly divergence?: Divergence;
+  readonly consumers?: Consumers;
   /** For `ml`: the endogenous column, less the absorbed effects. */
   readonly instrumented?: Float64Array;
   readonly micro?: Micro;

@@ -133,6 +133,12 @@ const optimalInstruments = closed({
   'has draws, which the approximate method does not use. Set "method" to "normal" or "empirical".',
 );
 
+const integration = closed({
+  rule: choice(RULES),
+  size: z.int('must be a whole number, at least 1.').min(1).optional(),
+  seed: seed.optional(),
+});
+
 const specKeys = {
   products: table,
   agents: table.optional(),
@@ -150,11 +156,10 @@ const specKeys = {
   sigma: startingValues.optional(),
   pi: startingValues.optional(),
   nodes: byName(columnName, '{"prices": "nodes1"}').optional(),
-  integration: closed({
-    rule: choice(RULES),
-    size: z.int('must be a whole number, at least 1.').min(1).optional(),
-    seed: seed.optional(),
-  }).optional(),
+  integration: integration.optional(),
+  consumers: table.optional(),
+  marketSize: columnName.optional(),
+  consumerIntegration: integration.optional(),
   bounds: closed({
     sigma: bounds.optional(),
     pi: bounds.optional(),

@@ -12,7 +12,9 @@ export type Bounds = Readonly<Record<string, readonly (number | null)[]>>;
 export const COVARIANCE_TYPES = ['robust', 'clustered', 'unadjusted'] as const;
 export type CovarianceType = (typeof COVARIANCE_TYPES)[number];
 
-export const ESTIMATORS = ['gmm', 'el', 'ml'] as const;
+/** Those that use a sample of consumers. */
+export const CONSUMER_ESTIMATORS = ['cler', 'cheap-cler', 'mdle', 'share-constraint', 'mixed-logit'] as const;
+export const ESTIMATORS = ['gmm', 'el', 'ml', ...CONSUMER_ESTIMATORS] as const;
 export type EstimatorName = (typeof ESTIMATORS)[number];
 export const DIVERGENCES = ['empirical', 'exponential-tilting', 'continuously-updated'] as const;
 export type Divergence = (typeof DIVERGENCES)[number];
@@ -59,6 +61,12 @@ export interface ModelSpec {
   readonly builtSupplyInstruments?: readonly InstrumentBuilder[];
   /** Default: `gmm`. */
   readonly estimator?: EstimatorName;
+  /** A row for each sampled consumer: `market_ids`, `choice` (empty for the outside good) and the demographics. */
+  readonly consumers?: TableInput;
+  /** The products' column that holds the market's population. */
+  readonly marketSize?: string;
+  /** The rule for each consumer's unobserved tastes. Default: `product` of size 11. */
+  readonly consumerIntegration?: Integration;
   /** The member of the family for `el`. Default: `empirical`. */
   readonly divergence?: Divergence;
   /** Default: a diagonal Σ, from a data-driven start. */
@@ -157,4 +165,8 @@ export interface EstimationSpec extends ModelSpec {
   /** Default: all cores. */
   readonly threads?: number;
   readonly solverOptions?: SolverOptions;
+}
+
+export function usesConsumers({ estimator }: Pick<ModelSpec, 'estimator'>): boolean {
+  return CONSUMER_ESTIMATORS.some((name) => name === estimator);
 }

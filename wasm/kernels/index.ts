@@ -10,3 +10,4 @@ export { invertMarket } from './demand/invert';
 export { priceMarket } from './general/pricing';
 export { sumMicroMarket } from './general/micro';
 export { logDeterminantMarket } from './general/log-determinant';
+export { likelihoodMarket } from './demand/likelihood';

@@ -16,7 +16,8 @@ export interface Weights {
 }
 
 /** The estimator's own part of a result. */
-export type Details = Pick<EstimationResult, 'delta' | 'xi'> & Partial<Omit<EstimationResult, 'sizes' | 'seconds'>> & { readonly momentCount: number };
+export type Details = Pick<EstimationResult, 'delta' | 'xi'> &
+  Partial<Omit<EstimationResult, 'sizes' | 'seconds'>> & { readonly momentCount: number };
 
 /** An estimator at work on one problem. The search, the starts and the convergence check are the same for all. */
 export interface Estimation {
@@ -25,6 +26,8 @@ export interface Estimation {
   readonly weights?: Weights;
   /** Maps the free variables to the parameters reported, where the search runs in other coordinates. */
   readonly reporting?: Matrix;
+  /** The model has σ > 0, so a search that ends at a negative σ resumes from its mirror image. */
+  readonly positiveSigma?: boolean;
   /** Absent where there is no lifted formulation. */
   lift?(): Lifting;
   /** Makes a start feasible, forgetting earlier points. It chooses the entries that are NaN or missing. */

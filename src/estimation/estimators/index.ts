@@ -1,11 +1,12 @@
 import type { Problem } from '../../model/problem.js';
 import type { EstimatorName } from '../../model/spec.js';
+import { consumerLevel } from './consumer-level.js';
 import { el } from './el.js';
 import type { Estimator } from './estimator.js';
 import { gmm } from './gmm.js';
 import { ml } from './ml.js';
 
-const ESTIMATORS: Readonly<Record<EstimatorName, Estimator>> = { gmm, el, ml };
+const ESTIMATORS: Readonly<Record<EstimatorName, Estimator>> = { gmm, el, ml, ...consumerLevel };
 
 export function estimatorOf(problem: Problem): Estimator {
   return ESTIMATORS[problem.estimator ?? 'gmm'];

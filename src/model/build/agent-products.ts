@@ -17,6 +17,7 @@ export interface Tables {
   readonly products: Frame;
   readonly agents?: Frame;
   readonly agentProducts?: Frame;
+  readonly consumers?: Frame;
 }
 
 /** A column of the agents' table, or with `byProduct` of the long one. */
@@ -65,7 +66,10 @@ function idAt(frame: Frame, key: string, row: number): string {
   return quote(levels[codes[row]]);
 }
 
-function refuseMissing({ products, agents, agentProducts }: Required<Tables>, grids: readonly Grid[]): void {
+function refuseMissing(
+  { products, agents, agentProducts }: Required<Omit<Tables, 'consumers'>>,
+  grids: readonly Grid[],
+): void {
   const faults: string[] = [];
   let missing = 0;
   for (const grid of grids) {
@@ -84,7 +88,7 @@ function refuseMissing({ products, agents, agentProducts }: Required<Tables>, gr
 }
 
 /** Finds each market's rows of the long table. Refuses a key that is missing or repeated. */
-function locateRows(tables: Required<Tables>, markets: Groups, warnings: string[]): Grid[] {
+function locateRows(tables: Required<Omit<Tables, 'consumers'>>, markets: Groups, warnings: string[]): Grid[] {
   const { products, agents, agentProducts: long } = tables;
   const people = agentsByMarket(agents, products, markets);
   const cells = people.reduce((sum, { length }, t) => sum + length * rowsOf(markets, t).length, 0);
@@ -128,7 +132,11 @@ export class AgentProducts {
   private readonly long: Frame;
   private readonly grids: readonly Grid[];
 
-  constructor({ products, agents, agentProducts }: Required<Tables>, markets: Groups, warnings: string[]) {
+  constructor(
+    { products, agents, agentProducts }: Required<Omit<Tables, 'consumers'>>,
+    markets: Groups,
+    warnings: string[],
+  ) {
     together(
       () => requireRoles(products, ['product_ids']),
       () => requireRoles(agents, ['agent_ids']),

@@ -55,7 +55,7 @@ function auditProducts(spec: ModelSpec, products: Frame): void {
     requireRoles(products, ['market_ids', 'shares']);
     const markets = groupRows(products.labels('market_ids'));
     together(
-      () => readShares(products, markets),
+      () => readShares(products, markets, spec.estimator === 'cler'),
       () => checkProductsDiffer(products, markets),
     );
   };

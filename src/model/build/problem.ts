@@ -6,13 +6,13 @@ import { toTable } from '../../data/table.js';
 import { listNames } from '../../data/wording.js';
 import type { Agents } from '../../derivatives/demand-data.js';
 import type { Problem, TasteParameter } from '../problem.js';
-import type { ModelSpec } from '../spec.js';
+import { type ModelSpec, usesConsumers } from '../spec.js';
 import { AgentProducts, type Demographic, type Tables } from './agent-products.js';
 import { buildAgents } from './agents.js';
 import { auditTables } from './audit.js';
 import { withBuiltInstruments } from './built-instruments.js';
 import { buildClusters } from './clusters.js';
-import { withEstimator } from './estimator.js';
+import { checkEstimatorKeys, withDefaultAgents, withEstimator } from './estimator.js';
 import { buildEquation, type EquationParts } from './equation.js';
 import { gather, groupRows, type Groups } from './groups.js';
 import { checkMomentCount, endogenousColumns, excludedInstruments } from './instruments.js';
@@ -41,14 +41,16 @@ export function openTables(spec: ModelSpec): Tables {
   const products = toTable(spec.products, 'products');
   const agents = spec.agents === undefined ? undefined : toTable(spec.agents, 'agents');
   const long = spec.agentProducts === undefined ? undefined : toTable(spec.agentProducts, 'agentProducts');
+  const consumers = spec.consumers === undefined ? undefined : toTable(spec.consumers, 'consumers');
   const roles = mapRoles(
     spec.columns ?? {},
-    [products, agents, long].filter((table) => table !== undefined),
+    [products, agents, long, consumers].filter((table) => table !== undefined),
   );
   return {
     products: new Frame(products, roles),
     agents: agents && new Frame(agents, roles),
     agentProducts: long && new Frame(long, roles),
+    consumers: consumers && new Frame(consumers, roles),
   };
 }
 
@@ -151,7 +153,7 @@ function assemble(spec: ModelSpec, tables: Tables): Problem {
   requireRoles(products, ['market_ids', 'shares']);
   const markets = groupRows(products.labels('market_ids'));
   const { ids, starts, rows } = markets;
-  const shares = readShares(products, markets);
+  const shares = readShares(products, markets, spec.estimator === 'cler');
   checkProductsDiffer(products, markets);
 
   const effects = spec.absorb ?? [];
@@ -181,7 +183,8 @@ function assemble(spec: ModelSpec, tables: Tables): Problem {
   const equations = costs ? [demand, costs] : [demand];
   const covariances = supply?.covariance?.basis.length ?? 0;
   const nonlinear = tastes.length + (nests?.rhos.length ?? 0);
-  checkMomentCount(equations, nonlinear, covariances + (spec.micro?.moments.length ?? 0));
+  // The consumers' choices identify θ, so the instruments need cover β alone.
+  checkMomentCount(equations, usesConsumers(spec) ? 0 : nonlinear, covariances + (spec.micro?.moments.length ?? 0));
   const rowMoments = equations.reduce(
     (sum, { exogenous, excluded }) => sum + exogenous.length + excluded.length,
     covariances,
@@ -213,10 +216,11 @@ function assemble(spec: ModelSpec, tables: Tables): Problem {
 }
 
 /** Checks the model against its data, and arranges the data for estimation. The spec's own shape is taken on trust. */
-export function buildProblem(spec: ModelSpec): Problem {
-  const tables = openTables(spec);
+export function buildProblem(given: ModelSpec): Problem {
+  checkEstimatorKeys(given);
+  const { spec, tables } = withDefaultAgents(given, openTables(given));
   return withAudit(
-    () => withEstimator(spec, tables.products, withWeighting(spec, assemble(spec, tables))),
+    () => withEstimator(spec, tables, withWeighting(spec, assemble(spec, tables))),
     () => auditTables(spec, tables),
   );
 }

@@ -14,6 +14,7 @@ const ROLES = [
   'nesting_ids',
   'clustering_ids',
   'weights',
+  'choice',
 ];
 const NUMBERED_ROLE = /^(nodes|demand_instruments|supply_instruments)\d+$/;
 

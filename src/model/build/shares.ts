@@ -13,7 +13,8 @@ function remedyFor(share: number): string {
     return 'A share is a fraction of the potential market, above 0 and below 1. Divide percentages by 100.';
   return (
     'The logit model cannot give a share of zero. If the product was not on sale, remove the row. If it was on sale ' +
-    'but unsold, removing it biases the estimates: pool markets or products until it has sales.'
+    'but unsold, removing it biases the estimates: pool markets or products until it has sales, or use the ' +
+    'estimator "cler" with more instruments than regressors.'
   );
 }
 
@@ -65,8 +66,8 @@ function checkOutsideShares(products: Frame, given: Float64Array, markets: Group
   );
 }
 
-/** The shares, grouped by market. Each is positive, and each market leaves some to the outside good. */
-export function readShares(products: Frame, markets: Groups): Float64Array {
+/** The shares, grouped by market. Each is positive, unless zeros are allowed, and each market leaves some to the outside good. */
+export function readShares(products: Frame, markets: Groups, zerosAllowed = false): Float64Array {
   // Unchecked, so that a missing share does not hide the faults of the others.
   const given = products.table.stored(products.resolve('shares')).values;
   const checkSizes = (): void => {
@@ -78,7 +79,7 @@ export function readShares(products: Frame, markets: Groups): Float64Array {
   };
   together(
     () => products.numbers('shares'),
-    () => refuseShares(products, given, (share) => share === 0),
+    () => refuseShares(products, given, (share) => share === 0 && !zerosAllowed),
     () => refuseShares(products, given, (share) => share < 0),
     checkSizes,
   );

@@ -31,6 +31,11 @@ export interface Variables extends Group {
 export interface Constraints extends Group {
   readonly defines: Variables;
   readonly multipliers: Float64Array;
+  /**
+   * Solves with their total derivative in the variables that they define. Needed only where they also use variables
+   * that are defined later, from those.
+   */
+  inverse?: { solve(b: Float64Array): Float64Array; solveTransposed(b: Float64Array): Float64Array };
 }
 
 export interface Slice<Of> {

@@ -21,6 +21,8 @@ export class Profile {
   constructor(
     readonly reduction: Reduction,
     private readonly predicts = false,
+    /** The groups that a result shows: the free ones, and perhaps some that follow from them. */
+    readonly reported = reduction.free,
   ) {
     const { free } = reduction;
     this.program = reduction.program;

@@ -131,6 +131,14 @@ export class Program {
     this.restored = !before;
   }
 
+  /** Restores a point that was feasible until this term changed. */
+  restoreFrom(changed: Term): void {
+    const first = this.terms.indexOf(changed);
+    this.changed();
+    this.eachTerm((term, index) => index >= first && term.restore?.());
+    this.restored = true;
+  }
+
   /** Fills the constraints, and returns the objective. */
   evaluate(): number {
     if (this.value !== undefined) return this.value;

@@ -66,6 +66,7 @@ export class Reduction {
       const { multipliers, defines } = constraints;
       multipliers.fill(0);
       program.workspace.dense.addMultiple(multipliers.byteOffset, -1, defines.gradient.byteOffset, defines.size);
+      if (constraints.inverse) multipliers.set(constraints.inverse.solveTransposed(multipliers));
       for (const pivot of pivots) this.solveTransposed(pivot, multipliers);
       for (const block of inputs) addTransposed(program.workspace, block, block.columns.group.gradient);
     }
@@ -126,6 +127,10 @@ export class Reduction {
       values.fill(0);
       for (const block of inputs) this.addProduct(addressOf(values, block.rows.first * width), width, block, -1);
       for (const pivot of pivots) this.solve(pivot, values, width);
+      for (let free = 0; constraints.inverse && free < width; free++) {
+        const column = constraints.inverse.solve(constraints.values.map((_, i) => values[i * width + free]));
+        column.forEach((value, i) => (values[i * width + free] = value));
+      }
     }
     this.differentiatedAt = this.program.version;
     this.tangentPoint = this.program.point();
@@ -166,7 +171,11 @@ export class Reduction {
 
   private plan(constraints: Constraints): Stage {
     const { arena } = this.program.workspace;
-    const blocks = this.program.jacobianBlocks.filter((block) => block.rows.group === constraints);
+    // With an inverse of their own, the blocks in their variables and in later ones are accounted for.
+    const blocks = this.program.jacobianBlocks.filter(
+      ({ rows, columns }) =>
+        rows.group === constraints && (!constraints.inverse || this.sensitivities.has(columns.group)),
+    );
     const inputs = blocks.filter((block) => block.columns.group !== constraints.defines);
     const width = inputs.reduce((most, block) => Math.max(most, this.sensitivity(block.columns.group).width), 0);
     this.sensitivities.set(constraints.defines, { width, values: arena.floats(constraints.size * width) });

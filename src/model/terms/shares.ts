@@ -28,7 +28,7 @@ export function invertShares(
   );
 }
 
-interface ShareParts extends DemandVariables {
+interface ShareParts extends Pick<DemandVariables, 'theta' | 'delta'> {
   readonly kernels: MarketKernels;
   readonly curvature: ParameterCurvature;
   readonly innerLoop?: InnerLoop;

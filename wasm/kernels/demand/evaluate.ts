@@ -3,10 +3,10 @@ import { at, copy, get, set, take } from '../memory';
 import { hessian } from './hessian';
 import { deltaJacobian, thetaJacobian } from './jacobian';
 import { probabilities } from './probabilities';
-import { Demand } from './records';
+import { Demand, Market } from './records';
 
-const JACOBIAN = 1;
-const HESSIAN = 2;
+export const JACOBIAN = 1;
+export const HESSIAN = 2;
 const SHARES = 4;
 
 /** Job: whichever of one market's shares, Jacobian and Hessian `task` asks for. */
@@ -23,14 +23,20 @@ export function evaluateMarket(record: usize, index: i32): void {
       set(demand.residuals, market.firstRow + j, Math.log(get(shares, j) / get(demand.observed, market.firstRow + j)));
     }
   }
+  differentiate(demand, market, tiles, shares, demand.task);
+}
+
+/** Fills the market's Jacobian or Hessian blocks, or both, from its probabilities and shares. */
+export function differentiate(demand: Demand, market: Market, tiles: usize, shares: usize, task: i32): void {
+  const delta = at(demand.delta, market.firstRow);
   if (demand.general) {
-    if (demand.task & JACOBIAN) generalJacobian(market.byDelta, market.byTheta, demand, market, delta, shares);
-    if (demand.task & HESSIAN) generalHessian(demand, market, delta, shares);
+    if (task & JACOBIAN) generalJacobian(market.byDelta, market.byTheta, demand, market, delta, shares);
+    if (task & HESSIAN) generalHessian(demand, market, delta, shares);
     return;
   }
-  if (demand.task & JACOBIAN) {
+  if (task & JACOBIAN) {
     deltaJacobian(market.byDelta, market, tiles, shares);
     thetaJacobian(market.byTheta, demand, market, tiles, shares);
   }
-  if (demand.task & HESSIAN) hessian(demand, market, tiles, shares);
+  if (task & HESSIAN) hessian(demand, market, tiles, shares);
 }
