@@ -82,12 +82,12 @@ export function byPair<Other>(
 }
 
 /** Refuses a number that does not exist. */
-export function tabulate<Label extends MarketLabel>(figure: Figure<Label>): Valued<Label>[] {
+export function tabulate<Label extends { readonly market: string | null }>(figure: Figure<Label>): Valued<Label>[] {
   const values = figure.values();
   return figure.labels.map((label, at) => {
     if (Number.isFinite(values[at])) return { ...label, value: values[at] };
     throw new ComputationError(
-      `This figure has no finite value in market ${quote(label.market)}, where demand may not respond to price. ` +
+      `This figure has no finite value in market ${quote(label.market ?? '')}, where demand may not respond to price. ` +
         'Check the estimates, or ask for other markets.',
     );
   });

@@ -1,12 +1,16 @@
 import { Baseline, type Estimated } from '../analysis/baseline.js';
+import { bootstrap, type Bootstrap, type BootstrapOptions } from '../analysis/bootstrap.js';
 import type { Changes } from '../analysis/changes.js';
 import { counterfactual, type Counterfactual } from '../analysis/counterfactual.js';
+import { effects, type EffectLabel } from '../analysis/effects.js';
 import { tabulate, type Figure, type MarketLabel, type Valued } from '../analysis/figure.js';
 import type { Id } from '../analysis/lineup.js';
 import { MEASURES, type LabelOf, type MeasureName } from '../analysis/measures.js';
 import type { Merger } from '../analysis/owners.js';
 import { Scenario } from '../analysis/scenario.js';
-import { ComputationError } from '../base/errors.js';
+import { ComputationError, InputError } from '../base/errors.js';
+import { isRecord } from '../data/table.js';
+import { quote, suggest } from '../data/wording.js';
 import type { EstimationResult } from '../estimation/result.js';
 import { checkOptions } from './analysis-options.js';
 import type { FittedModel } from './fitted-model.js';
@@ -44,9 +48,19 @@ export interface Measures {
   upwardPricingPressure(options: InMarkets & { readonly merge: Merger }): Rows<'upwardPricingPressure'>;
 }
 
+/** One measure's name, with its options. */
+type MeasureRequest = { readonly [Name in MeasureName]?: Parameters<Measures[Name]>[0] };
+
 export interface Analysis extends Measures {
   /** Prices, shares, profits and surplus, before and after any mix of changes. */
   counterfactual(changes?: Changes): Counterfactual;
+  /** Intervals for a measure, `'markups'` or `{elasticities: {own: true}}`, or for `{counterfactual: changes}`. */
+  bootstrap(figure: { readonly counterfactual: Changes }, options?: BootstrapOptions): Bootstrap<EffectLabel>;
+  bootstrap<Name extends MeasureName>(figure: Name, options?: BootstrapOptions): Bootstrap<LabelOf<Name>>;
+  bootstrap<Request extends MeasureRequest>(
+    figure: Request,
+    options?: BootstrapOptions,
+  ): Bootstrap<LabelOf<keyof Request & MeasureName>>;
 }
 
 interface Source {
@@ -101,11 +115,34 @@ export function measureWithWarnings(
   }));
 }
 
+function bootstrapFigure(source: Source, request: unknown, options: BootstrapOptions = {}): Bootstrap<unknown> {
+  checkOptions('bootstrap', options);
+  const entries =
+    typeof request === 'string' ? [[request, {}] as const] : Object.entries(isRecord(request) ? request : {});
+  if (entries.length !== 1) {
+    throw new InputError(
+      'bootstrap: name one figure, such as "markups", {elasticities: {own: true}} or {counterfactual: {merge: {2: 1}}}.',
+    );
+  }
+  const [[name, own = {}]] = entries as [string, InMarkets?][];
+  const run = (figure: Figure<{ market: string | null }>, baseline: Baseline): Bootstrap<unknown> =>
+    bootstrap(baseline, source.result.covariance, figure, tabulate(figure), options);
+  if (name === 'counterfactual')
+    return withScenario(source, own, (scenario) => run(effects(scenario), scenario.baseline));
+  if (Object.hasOwn(MEASURES, name)) return withMeasure(source, name as MeasureName, own, run);
+  const names = [...Object.keys(MEASURES), 'counterfactual'];
+  throw new InputError(`bootstrap: there is no figure ${quote(name)}. ${suggest(name, names)}`);
+}
+
 /** @internal */
 export function analysisOf(source: Source): Analysis {
   const names = Object.keys(MEASURES) as MeasureName[];
   const measures = Object.fromEntries(
     names.map((name) => [name, (options: InMarkets = {}) => withMeasure(source, name, options, tabulate)]),
   ) as unknown as Measures;
-  return { ...measures, counterfactual: (changes = {}) => withScenario(source, changes, counterfactual) };
+  return {
+    ...measures,
+    counterfactual: (changes = {}) => withScenario(source, changes, counterfactual),
+    bootstrap: bootstrapFigure.bind(undefined, source) as Analysis['bootstrap'],
+  };
 }
