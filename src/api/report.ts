@@ -3,9 +3,11 @@ import { ComputationError, InputError } from '../base/errors.js';
 import { isRecord, toTable } from '../data/table.js';
 import { quote, suggest } from '../data/wording.js';
 import type { Market, Problem } from '../model/problem.js';
+import type { EstimationSpec } from '../model/spec.js';
 import type { Scenario } from '../report/html/counterfactual.js';
 import { MAX_HEAT_MAP_PRODUCTS, type ElasticityMatrix } from '../report/html/heat-map.js';
 import { Omission, reportPage } from '../report/html/page.js';
+import { withoutFolders } from '../report/html/specification.js';
 import type { Fit } from './fit.js';
 import type { FittedModel } from './fitted-model.js';
 
@@ -44,11 +46,12 @@ function elasticityMatrix(fit: Fit, { shares }: Problem, { id, first, size }: Ma
 }
 
 /** The part, or the reason that it cannot be computed. */
-function attempt<Part>(compute: () => Part): Part | Omission {
+function attempt<Part>(spec: EstimationSpec, compute: () => Part): Part | Omission {
   try {
     return compute();
   } catch (error) {
-    if (error instanceof InputError || error instanceof ComputationError) return new Omission(error.message);
+    if (error instanceof InputError || error instanceof ComputationError)
+      return new Omission(withoutFolders(error.message, spec));
     throw error;
   }
 }
@@ -89,9 +92,9 @@ export function reportOf(
     result: fit,
     spec,
     scenario,
-    elasticities: noDemandCurve ?? attempt(() => elasticityMatrix(fit, problem, shown)),
-    ownElasticities: noDemandCurve ?? attempt(() => valuesOf(fit.elasticities({ own: true }))),
-    markups: noDemandCurve ?? lacksFirms(lineup) ?? attempt(() => valuesOf(fit.markups())),
+    elasticities: noDemandCurve ?? attempt(spec, () => elasticityMatrix(fit, problem, shown)),
+    ownElasticities: noDemandCurve ?? attempt(spec, () => valuesOf(fit.elasticities({ own: true }))),
+    markups: noDemandCurve ?? lacksFirms(lineup) ?? attempt(spec, () => valuesOf(fit.markups())),
   });
   return { page, converged: !failed && (!scenario || ('outcome' in scenario && scenario.outcome.converged)) };
 }

@@ -105,6 +105,10 @@ test("the command writes the page of the manual's example, and keeps its inputs"
   expect(runExample(codeBlocks('docs/report.md', 'js')[0], cwd).stderr).toBe('');
   expect(blp('fit.json', '--out', 'cli.html', '--merge', '2:1').status).toBe(0);
   expect(readFileSync(join(cwd, 'cli.html'), 'utf8')).toBe(readFileSync(join(cwd, 'report.html'), 'utf8'));
+  expect(blp('fit.json', '--out', 'tax.html', '--tax', '10%', '--market', 'm3').status).toBe(0);
+  expect(readFileSync(join(cwd, 'tax.html'), 'utf8')).toMatch(/Market m3\..*Tax revenue/s);
+  expect(blp('fit.json', '--out', 'plain.html').status).toBe(0);
+  expect(readFileSync(join(cwd, 'plain.html'), 'utf8')).not.toMatch('Counterfactual');
   for (const input of ['fit.json', 'products.csv']) {
     expect(blp('fit.json', '--out', input)).toMatchObject({
       status: 2,
