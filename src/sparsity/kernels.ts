@@ -32,7 +32,7 @@ export interface LdlKernels {
   ldlToEliminationOrder(source: Address, target: Address): void;
   ldlFromEliminationOrder(source: Address, target: Address): void;
   ldlAddTo(target: Address, source: Address): void;
-  ldlClear(array: Address, count: number): void;
+  clear(array: Address, count: number): void;
 }
 
 /** Triplets pass through the kernels' memory in chunks of this many, so that it never holds a copy of them all. */

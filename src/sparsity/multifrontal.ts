@@ -94,7 +94,7 @@ export class Multifrontal implements Ldl {
       }
       kernels.ldlEquilibrate(matrix.byteOffset, scales.byteOffset, this.trial.byteOffset, this.work.byteOffset);
       kernels.ldlUseThresholds(candidate, this.waiting, Math.min(border, this.waiting));
-      kernels.ldlClear(this.pivots.byteOffset, this.pivots.length);
+      kernels.clear(this.pivots.byteOffset, this.pivots.length);
       this.signCounts.fill(0);
       const outcome = kernels.ldlFactor(
         this.storage.byteOffset,
@@ -175,7 +175,7 @@ export class Multifrontal implements Ldl {
   private assemble(stream: ValueStream, matrix: Float64Array): boolean {
     const { chunk, kernels } = this;
     const { entryCount, slotRuns } = this.layout;
-    kernels.ldlClear(matrix.byteOffset, matrix.length);
+    kernels.clear(matrix.byteOffset, matrix.length);
     let taken = 0;
     let finite = true;
     stream((part) => {

@@ -52,10 +52,20 @@ export function setInt(array: usize, index: i32, value: i32): void {
   store<i32>(array + ((<usize>index) << 2), value);
 }
 
-export function clear(array: usize, count: i32): void {
-  memory.fill(array, 0, (<usize>count) << 3);
+/** `memory.fill` goes a byte at a time on shared memory. */
+export function clear(target: usize, count: i32): void {
+  for (const end = at(target, count & ~3); target < end; target += 32) {
+    v128.store(target, f64x2.splat(0));
+    v128.store(target, f64x2.splat(0), 16);
+  }
+  for (let i = 0; i < (count & 3); i++) set(target, i, 0);
 }
 
+/** Copies upwards, so the target may overlap the source from below. `memory.copy` is slow on shared memory. */
 export function copy(target: usize, source: usize, count: i32): void {
-  memory.copy(target, source, (<usize>count) << 3);
+  for (const end = at(source, count & ~3); source < end; source += 32, target += 32) {
+    v128.store(target, v128.load(source));
+    v128.store(target, v128.load(source, 16), 16);
+  }
+  for (let i = 0; i < (count & 3); i++) set(target, i, get(source, i));
 }

@@ -1,8 +1,4 @@
-export function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}
+export { dot } from '../../base/linear-algebra.js';
 
 /** target += factor · source, over the length of source. */
 export function addMultiple(target: Float64Array, factor: number, source: Float64Array): void {

@@ -49,8 +49,8 @@ export function contraction(equations: ShareEquations, delta: usize, budget: i32
   return converged;
 }
 
-/** The contraction with Varadhan and Roland's squared extrapolation, scheme 3. True if it converged. */
-export function squarem(equations: ShareEquations, delta: usize, budget: i32): bool {
+/** The contraction with Varadhan and Roland's squared extrapolation, scheme 3. It may end early, at a residual of `enough`. */
+export function squarem(equations: ShareEquations, delta: usize, budget: i32, enough: f64 = 0): bool {
   const position = mark();
   const size = equations.size;
   const first = take(size);
@@ -63,7 +63,7 @@ export function squarem(equations: ShareEquations, delta: usize, budget: i32): b
   for (const last = equations.evaluations + budget; equations.evaluations < last;) {
     const error = largestMagnitude(first, size);
     converged = watch.converged(error, delta, size);
-    if (converged || !isFinite(error)) break;
+    if (converged || error <= enough || !isFinite(error)) break;
     copy(plain, delta, size);
     addMultiple(plain, -1, first, size);
     equations.contractionResiduals(change, plain);

@@ -1,17 +1,21 @@
 import { largestMagnitude } from '../dense/vector';
 import { at, copy, get, set, take } from '../memory';
 import { contraction, squarem } from './fixed-point';
-import { newton } from './newton';
+import { DEAR, jacobianCost, newton } from './newton';
 import { Demand } from './records';
 import { ShareEquations } from './share-equations';
 
 const CONTRACTION = 1;
 const SQUAREM = 2;
 const FIXED_POINT_BUDGET = 100_000;
+const NEAR = 0.1;
 const ROUNDS = 6;
 
 /** Newton's method, with a spell of SQUAREM each time that it stalls. */
 function newtonWithFallback(equations: ShareEquations, delta: usize): bool {
+  // From afar Newton's steps are damped, and each needs a new Jacobian.
+  const cost = jacobianCost(equations);
+  if (cost > DEAR && squarem(equations, delta, 2 * cost, NEAR)) return true;
   for (let round = 0; round < ROUNDS; round++) {
     if (newton(equations, delta, 400)) return true;
     squarem(equations, delta, 30 << round);

@@ -5,6 +5,8 @@ import { at, copy, mark, rewind, take } from '../memory';
 import { ROUNDING_FLOOR, tolerance } from './fixed-point';
 import { ShareEquations } from './share-equations';
 
+/** A Jacobian that costs more share evaluations than this is put off. */
+export const DEAR = 10;
 const REMEMBERED_STEPS = 24;
 const HALVINGS = 12;
 const LONGEST_STEP = 20.0;
@@ -20,7 +22,7 @@ function applyUpdates(step: usize, steps: usize, count: i32, size: i32): void {
 }
 
 /** How many share evaluations cost as much as forming and factoring the Jacobian. */
-function jacobianCost(equations: ShareEquations): i32 {
+export function jacobianCost(equations: ShareEquations): i32 {
   const size = <f64>equations.size;
   const draws = <f64>equations.market.draws;
   return <i32>(((size * draws) / 2 + (size * size) / 2) / (3 * draws + 100));
@@ -36,7 +38,7 @@ export function newton(equations: ShareEquations, delta: usize, budget: i32): bo
   const steps = take((REMEMBERED_STEPS + 1) * size);
   const last = equations.evaluations + budget;
   const cost = jacobianCost(equations);
-  const patience = cost > 10 && !equations.nested() ? equations.evaluations + cost : 0;
+  const patience = cost > DEAR && !equations.nested() ? equations.evaluations + cost : 0;
   let remembered = 0;
   let factored = false;
   let evaluatedHere = true;

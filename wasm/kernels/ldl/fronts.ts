@@ -1,9 +1,9 @@
 // The multifrontal method (Duff and Reid, 1983). Each front sums its columns of the matrix and the Schur complements
 // of its children, which wait on a stack. Rows that find no stable pivot are delayed: they pass to the parent.
-import { at, get, getInt, set, setInt } from '../memory';
+import { at, clear, copy, get, getInt, set, setInt } from '../memory';
 import { eliminate, eliminationDoubles } from './pivots';
 import { boundaryCount, boundaryOf, childCount, columnOf, firstPivot, frontCount, offsetOf, pivotCount } from './tree';
-import { clear, copy, gather } from './vectors';
+import { gather } from './vectors';
 
 const FACTORED = 0;
 const FACTOR_FULL = 1;

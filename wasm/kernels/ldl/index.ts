@@ -4,4 +4,3 @@ export { ldlEquilibrate, ldlResidual } from './matrix';
 export { ldlUsePivots, ldlUseThresholds } from './pivots';
 export { ldlAddTo, ldlFromEliminationOrder, ldlSolve, ldlToEliminationOrder } from './solve';
 export { ldlUseTree } from './tree';
-export { clear as ldlClear } from './vectors';

@@ -1,5 +1,5 @@
 // Equilibration of the stored matrix, and its product with a vector.
-import { at, get, set } from '../memory';
+import { at, clear, copy, get, set } from '../memory';
 import {
   boundaryCount,
   boundaryOf,
@@ -11,7 +11,7 @@ import {
   pivotCount,
   rowCount,
 } from './tree';
-import { addMultiple, clear, copy, dot, gather, larger, scatter } from './vectors';
+import { addMultiple, dot, gather, larger, scatter } from './vectors';
 
 const MOST_PASSES = 8;
 

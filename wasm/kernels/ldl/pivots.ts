@@ -1,5 +1,5 @@
 // Partial LDL′ of one front by threshold pivoting (Duff and Reid), with 1 × 1 and 2 × 2 pivots.
-import { at, get, getInt, set, setInt } from '../memory';
+import { at, clear, copy, get, getInt, set, setInt } from '../memory';
 import {
   padded,
   panelDoubles,
@@ -13,7 +13,7 @@ import {
   updateFront,
 } from './panel';
 import { columnOf, firstBorderRow } from './tree';
-import { clear, copy, gather, larger, scatter, swap } from './vectors';
+import { gather, larger, scatter, swap } from './vectors';
 
 /** An entry is rounding noise if it is this small beside the updates that its row and column have had. */
 const NOISE: f64 = 2e-14;

@@ -1,23 +1,5 @@
 import { at, get, getInt, set } from '../memory';
 
-/** `memory.fill` goes a byte at a time on shared memory. */
-export function clear(target: usize, count: i32): void {
-  for (const end = at(target, count & ~3); target < end; target += 32) {
-    v128.store(target, f64x2.splat(0));
-    v128.store(target, f64x2.splat(0), 16);
-  }
-  for (let i = 0; i < (count & 3); i++) set(target, i, 0);
-}
-
-/** Copies upwards, so the target may overlap the source from below. `memory.copy` is slow on shared memory. */
-export function copy(target: usize, source: usize, count: i32): void {
-  for (const end = at(source, count & ~3); source < end; source += 32, target += 32) {
-    v128.store(target, v128.load(source));
-    v128.store(target, v128.load(source, 16), 16);
-  }
-  for (let i = 0; i < (count & 3); i++) set(target, i, get(source, i));
-}
-
 /** target += factor × source, on rows `from` up to `to`. */
 export function addMultiple(target: usize, source: usize, factor: f64, from: i32, to: i32): void {
   const factors = f64x2.splat(factor);
