@@ -5,6 +5,7 @@
 //   targets(results)       optional: [{ target, measured, met }]
 //   plot(results)          optional: Observable Plot's options, with an `ariaLabel`
 import * as automobiles from './automobiles.js';
+import * as bootstrap from './bootstrap.js';
 import * as formulations from './formulations.js';
 import * as intercept from './intercept.js';
 import * as kernels from './kernels.js';
@@ -21,6 +22,7 @@ export const SECTIONS = {
   table1,
   automobiles,
   petrin,
+  bootstrap,
   large,
   intercept,
   starts,

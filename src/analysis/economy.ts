@@ -1,6 +1,7 @@
 import { InputError } from '../base/errors.js';
 import { derivativeOf } from '../data/formula/calculus.js';
 import type { DesignColumn } from '../data/formula/design.js';
+import type { Frame } from '../data/frame.js';
 import { quote } from '../data/wording.js';
 import type { Ownership } from '../derivatives/demand-data.js';
 import { demandWorkspace } from '../derivatives/demand-workspace.js';
@@ -26,6 +27,10 @@ export class Economy {
   private readonly linear: Float64Array[];
   /** δ less the linear terms: ξ and the absorbed effects. */
   private readonly unobserved: Float64Array;
+  /** For each term that uses price: the multiple of price that it is, or null if it is none. */
+  private readonly priced = new Map<DesignColumn, Float64Array | null>();
+  /** Whether the kernels hold the slopes of utility in price, as they now are. */
+  private hasPriceSlopes = false;
 
   constructor(
     readonly lineup: Lineup,
@@ -34,6 +39,10 @@ export class Economy {
     const { products, inputRows, markets, linearTerms } = lineup;
     this.currentPrices = products.has('prices') ? gather(products.numbers('prices'), inputRows) : undefined;
     this.linear = linearTerms.map((term) => this.derivative(term, 'prices', 0) as Float64Array);
+    for (const term of [...linearTerms, ...lineup.randomTerms]) {
+      if (!term.uses.includes(products.resolve('prices'))) continue;
+      this.priced.set(term, (isMultipleOfPrice(term, products) && this.derivative(term, 'prices', 1)) || null);
+    }
     this.unobserved = new Float64Array(inputRows.length);
     this.monopoly = markets.map(({ size }) => ({ firms: new Int32Array(size) }));
     this.workspace = demandWorkspace(lineup, threads);
@@ -53,7 +62,8 @@ export class Economy {
   /** Holds the unobserved part of utility fixed, unless it is given. */
   setParameters(theta: ArrayLike<number>, beta: ArrayLike<number>, unobserved?: Float64Array): void {
     this.demand.theta.set(theta);
-    this.beta = beta;
+    this.beta = Array.from(beta);
+    this.hasPriceSlopes = false;
     if (unobserved) this.unobserved.set(unobserved);
     this.updateMeanUtilities();
   }
@@ -83,13 +93,18 @@ export class Economy {
   }
 
   setPrices(prices: Float64Array): void {
-    const { products, linearTerms, randomTerms } = this.lineup;
-    const priced = (term: DesignColumn): boolean => term.uses.includes(products.resolve('prices'));
-    this.currentPrices = prices.slice();
-    linearTerms.forEach((term, k) => priced(term) && this.linear[k].set(this.derivative(term, 'prices', 0) ?? []));
-    randomTerms.forEach(
-      (term, k) => priced(term) && this.setColumn(this.demand.characteristics, k, this.derivative(term, 'prices', 0)),
-    );
+    const { linearTerms, randomTerms } = this.lineup;
+    (this.currentPrices ??= prices.slice()).set(prices);
+    const update = (term: DesignColumn, target: Float64Array, offset: number, stride: number): void => {
+      const multiples = this.priced.get(term);
+      if (multiples === undefined) return;
+      const values = multiples ?? (this.derivative(term, 'prices', 0) as Float64Array);
+      for (let row = 0; row < values.length; row++)
+        target[offset + row * stride] = multiples ? values[row] * prices[row] : values[row];
+      if (!multiples) this.hasPriceSlopes = false;
+    };
+    linearTerms.forEach((term, k) => update(term, this.linear[k], 0, 1));
+    randomTerms.forEach((term, k) => update(term, this.demand.characteristics, k, randomTerms.length));
     this.updateMeanUtilities();
   }
 
@@ -132,6 +147,8 @@ export class Economy {
 
   /** Makes the pricing kernels differentiate utility `order` times in a data column. */
   useSlopesOf(name: string, order = 1): void {
+    const inPrice = name === 'prices' && order === 1;
+    if (inPrice && this.hasPriceSlopes) return;
     const { products, linearTerms, randomTerms } = this.lineup;
     const { meanSlopes, randomSlopes } = this.pricing;
     const uses = (term: DesignColumn): boolean => term.uses.includes(products.resolve(name));
@@ -144,11 +161,14 @@ export class Economy {
       (term, k) => uses(term) && addMultiple(meanSlopes, this.beta[k], this.derivative(term, name, order)),
     );
     randomTerms.forEach((term, k) => uses(term) && this.setColumn(randomSlopes, k, this.derivative(term, name, order)));
+    this.hasPriceSlopes = inPrice;
   }
 
   /** A term's derivative in a data column at the current prices. */
   private derivative(term: DesignColumn, name: string, order: number): Float64Array | undefined {
     const { products, inputRows } = this.lineup;
+    const multiples = name === 'prices' && order > 0 && this.priced.get(term);
+    if (multiples) return order === 1 ? multiples : undefined;
     const prices = this.currentPrices;
     const inTableOrder = new Float64Array(products.table.rowCount);
     if (prices) for (let row = 0; row < prices.length; row++) inTableOrder[inputRows[row]] = prices[row];
@@ -165,6 +185,17 @@ export class Economy {
     this.demand.delta.set(this.unobserved);
     this.linear.forEach((values, k) => addMultiple(this.demand.delta, this.beta[k] ?? 0, values));
   }
+}
+
+/** Whether price enters the term once, as a factor of its own. */
+function isMultipleOfPrice({ factors, uses }: DesignColumn, products: Frame): boolean {
+  const isPrice = (name: string): boolean => products.resolve(name) === products.resolve('prices');
+  return (
+    uses.filter(isPrice).length === 1 &&
+    factors.some(
+      (factor) => factor.kind === 'numeric' && factor.expression.kind === 'column' && isPrice(factor.expression.name),
+    )
+  );
 }
 
 function addMultiple(target: Float64Array, multiple: number, values: Float64Array | undefined): void {

@@ -1,11 +1,15 @@
 // Bertrand prices by Morrow and Skerlos's ζ-markup iteration, p ← p − F/Λ. Consumers pay p, and of that a firm keeps
 // (p − unit tax)/(1 + rate), so its condition for p_j is s_j/(1 + rate_j) + Σ_k O_jk m_k ∂s_k/∂p_j = 0.
 import type { Ownership } from '../derivatives/demand-data.js';
+import { Anderson } from './anderson.js';
 import type { Economy } from './economy.js';
 
 /** On the change in a price, relative to the price and its margin. */
 const TOLERANCE = 1e-13;
 const MOST_ITERATIONS = 5000;
+const MOST_ACCELERATED = 200;
+/** Acceleration waits for changes this small and shrinking, so that it ends where the plain iteration is heading. */
+const NEAR = 0.02;
 
 /** By the economy's rows. */
 export interface Competition {
@@ -25,8 +29,11 @@ export interface Equilibrium {
   readonly residuals: Float64Array;
 }
 
-export function marginsAt(prices: Float64Array, { costs, unitTaxes, taxRates }: Competition): Float64Array {
-  const margins = new Float64Array(prices.length);
+export function marginsAt(
+  prices: Float64Array,
+  { costs, unitTaxes, taxRates }: Competition,
+  margins: Float64Array = new Float64Array(prices.length),
+): Float64Array {
   for (let row = 0; row < prices.length; row++) {
     margins[row] = (prices[row] - (unitTaxes?.[row] ?? 0)) / (1 + (taxRates?.[row] ?? 0)) - costs[row];
   }
@@ -40,10 +47,19 @@ export function enter(economy: Economy, competition: Competition): void {
   economy.pricing.margins.set(marginsAt(economy.prices(), competition));
 }
 
-/** Writes one market's next prices into `next`. Returns the largest relative change and condition, NaN if there is no step. */
-function step(economy: Economy, { taxRates, held }: Competition, market: number, next: Float64Array): [number, number] {
+/** The iteration's state, by the economy's rows. */
+interface Iterate {
+  readonly next: Float64Array;
+  readonly moves: Float64Array;
+  /** By market. */
+  readonly residuals: Float64Array;
+}
+
+/** Moves one market's entries of `next`. Returns the largest relative change, NaN if there is no step. */
+function step(economy: Economy, { taxRates, held }: Competition, market: number, iterate: Iterate): number {
   const { conditions, shares, ownSlopes, margins } = economy.pricing;
   const { first, size } = economy.lineup.markets[market];
+  const { next, moves, residuals } = iterate;
   let change = 0;
   let residual = 0;
   for (let row = first; row < first + size; row++) {
@@ -55,34 +71,79 @@ function step(economy: Economy, { taxRates, held }: Competition, market: number,
     change = Math.max(change, Math.abs(move) / (Math.abs(next[row]) + Math.abs(margins[row])));
     residual = Math.max(residual, Math.abs(condition) / shares[row]);
     // A price falls toward zero by halves, which keeps its logarithm defined.
-    next[row] += next[row] > TOLERANCE * Math.abs(move) ? Math.max(move, -next[row] / 2) : move;
+    moves[row] = next[row] > TOLERANCE * Math.abs(move) ? Math.max(move, -next[row] / 2) : move;
+    next[row] += moves[row];
   }
-  return [change, residual];
+  residuals[market] = residual;
+  return change;
 }
 
-/** Moves the economy to equilibrium prices, from its current ones. A market that fails is left at its last prices. */
-export function solvePrices(economy: Economy, competition: Competition): Equilibrium {
-  const { markets } = economy.lineup;
+function iterate(
+  economy: Economy,
+  competition: Competition,
+  wanted: readonly boolean[],
+  accelerated: boolean,
+): Equilibrium {
+  const { pricing, lineup } = economy;
+  const { markets } = lineup;
   const converged = markets.map(() => false);
   const iterations = new Int32Array(markets.length);
-  const residuals = new Float64Array(markets.length);
-  const active = new Set(markets.keys());
-  for (let iteration = 1; active.size > 0; iteration++) {
-    enter(economy, competition);
-    economy.pricing.evaluate('conditions', (market) => active.has(market));
-    const current = economy.prices();
-    const next = current.slice();
-    for (const market of active) {
-      const [change, residual] = step(economy, competition, market, next);
-      [converged[market], iterations[market], residuals[market]] = [change <= TOLERANCE, iteration, residual];
-      if (change > TOLERANCE && change < Infinity && iteration < MOST_ITERATIONS) continue;
+  const changes = new Float64Array(markets.length).fill(Infinity);
+  const current = economy.prices();
+  const state = { next: current.slice(), moves: new Float64Array(current.length), residuals: changes.slice() };
+  const accelerators = accelerated ? markets.map(({ size }) => new Anderson(size)) : undefined;
+  const most = accelerated ? MOST_ACCELERATED : MOST_ITERATIONS;
+  const active = [...wanted];
+  pricing.setOwnership(competition.ownership);
+  for (let iteration = 1; active.includes(true); iteration++) {
+    economy.useSlopesOf('prices');
+    marginsAt(current, competition, pricing.margins);
+    pricing.evaluate('conditions', (market) => active[market]);
+    for (let market = 0; market < markets.length; market++) {
+      if (!active[market]) continue;
       const { first, size } = markets[market];
-      next.set(current.subarray(first, first + size), first);
-      active.delete(market);
+      const change = step(economy, competition, market, state);
+      converged[market] = change <= TOLERANCE;
+      iterations[market] = iteration;
+      active[market] = change > TOLERANCE && change < Infinity && iteration < most;
+      if (!active[market]) state.next.set(current.subarray(first, first + size), first);
+      else if (change < NEAR && change < changes[market])
+        accelerators?.[market].improve(state.next, state.moves, first);
+      else accelerators?.[market].forget();
+      changes[market] = change;
     }
-    economy.setPrices(next);
+    current.set(state.next);
+    economy.setPrices(current);
   }
-  return { converged, iterations, residuals };
+  return { converged, iterations, residuals: state.residuals };
+}
+
+/**
+ * Moves the economy to equilibrium prices, from its current ones. Where the accelerated iteration fails, the plain one
+ * starts again. A market that fails that too is left at its last prices.
+ */
+export function solvePrices(economy: Economy, competition: Competition): Equilibrium {
+  const { markets } = economy.lineup;
+  const start = economy.prices();
+  const fast = iterate(
+    economy,
+    competition,
+    markets.map(() => true),
+    true,
+  );
+  const failed = fast.converged.map((converged) => !converged);
+  if (!failed.includes(true)) return fast;
+  const prices = economy.prices();
+  markets.forEach(
+    ({ first, size }, market) => failed[market] && prices.set(start.subarray(first, first + size), first),
+  );
+  economy.setPrices(prices);
+  const plain = iterate(economy, competition, failed, false);
+  return {
+    converged: failed.map((again, market) => !again || plain.converged[market]),
+    iterations: fast.iterations.map((count, market) => count + plain.iterations[market]),
+    residuals: fast.residuals.map((residual, market) => (failed[market] ? plain.residuals[market] : residual)),
+  };
 }
 
 /**
@@ -105,11 +166,14 @@ export function conditionSlopes(
   pricing.evaluate('byPrice');
   return lineup.markets.map(({ first, size }, market) => {
     const { byMargin, byDelta } = pricing.blocks[market];
-    const byPrice = byDelta.map((value, entry) => {
-      const [j, k] = [Math.floor(entry / size), entry % size];
-      const taxed = shareSlopes ? (kept(first + j) - 1) * shareSlopes[market][k * size + j] : 0;
-      return value + byMargin[entry] * kept(first + k) + taxed + (j === k ? curvature[first + j] : 0);
-    });
+    const byPrice = byDelta.slice();
+    for (let j = 0; j < size; j++) {
+      for (let k = 0; k < size; k++) {
+        const taxed = shareSlopes ? (kept(first + j) - 1) * shareSlopes[market][k * size + j] : 0;
+        byPrice[j * size + k] += byMargin[j * size + k] * kept(first + k) + taxed;
+      }
+      byPrice[j * size + j] += curvature[first + j];
+    }
     return { byPrice, byMargin: byMargin.slice() };
   });
 }

@@ -1,7 +1,7 @@
 import { InputError } from '../base/errors.js';
 import { toTable } from '../data/table.js';
 import type { Ownership } from '../derivatives/demand-data.js';
-import { gather } from '../model/build/groups.js';
+import { gather, sum } from '../model/build/groups.js';
 import type { Market } from '../model/problem.js';
 import { assort, type Assortment } from './assortment.js';
 import type { Baseline } from './baseline.js';
@@ -17,6 +17,8 @@ import { select } from './selection.js';
 
 /** On a first-order condition, relative to the product's share. */
 const LARGEST_RESIDUAL = 1e-8;
+/** Below this a market's figures are lost to underflow. */
+const LEAST_INSIDE_SHARE = 1e-150;
 
 /** `not-a-maximum`: the first-order conditions hold, but some firm's second-order conditions do not. */
 export type MarketStatus = 'equilibrium' | 'held' | 'approximate' | 'empty' | 'not-converged' | 'not-a-maximum';
@@ -143,7 +145,7 @@ export class Scenario {
     const search = this.setPrices(economy, competition);
     const after = stateOf(economy, competition, hasFirms);
     const statuses = economy.lineup.markets.map(({ first, size }, market) =>
-      after.shares.subarray(first, first + size).every(Number.isFinite) ? search.statuses[market] : 'not-converged',
+      sum(after.shares.subarray(first, first + size)) > LEAST_INSIDE_SHARE ? search.statuses[market] : 'not-converged',
     );
     return { before, after, statuses, residuals: search.residuals };
   }
