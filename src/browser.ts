@@ -1,4 +1,4 @@
-// The entry for browsers. The `browser` field of package.json swaps each *.node.js module for its *.browser.js one.
+// The entry for browsers. The `imports` of package.json lead to each *.browser.js module in place of its *.node.js one.
 export * from './index.js';
 export { readTable } from './io/read-table.browser.js';
 export { useIpopt } from './solvers/ipopt/load.browser.js';

@@ -1,6 +1,6 @@
 import { estimateProblem } from '../estimation/estimate.js';
 import { checkSpec } from '../model/spec-schema.js';
-import { loadIpopt } from '../solvers/ipopt/load.node.js';
+import { loadIpopt } from '#load-ipopt';
 import { toFit, type Fit } from './fit.js';
 import { FittedModel } from './fitted-model.js';
 import { prepareMeanTastes } from './mean-tastes.js';

@@ -45,7 +45,7 @@ export async function sparsity(spec: Spec, options: SparsityOptions = {}): Promi
   const { out, values = false } = options;
   let files: string[] = [];
   if (out !== undefined) {
-    const { writeDump } = await import('./sparsity-dump.node.js');
+    const { writeDump } = await import('#sparsity-dump');
     files = await writeDump(problem, { formulation, threads, out, values });
   }
   return {

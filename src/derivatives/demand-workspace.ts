@@ -1,5 +1,5 @@
 import { triangle } from '../base/packed.js';
-import { coreCount } from '../runtime/threads.node.js';
+import { coreCount } from '#threads';
 import { Workspace } from '../runtime/workspace.js';
 import { type DemandData, thetaSize } from './demand-data.js';
 import type { Consumers } from './likelihood-kernels.js';

@@ -1,7 +1,7 @@
 import type { Problem } from '../model/problem.js';
 import type { TaskRunner } from '../runtime/tasks.js';
-import { runTasks } from '../runtime/tasks.node.js';
-import { coreCount } from '../runtime/threads.node.js';
+import { runTasks } from '#tasks';
+import { coreCount } from '#threads';
 import type { Iteration } from '../solvers/solution.js';
 import type { SearchOutcome } from './search.js';
 import { Searcher } from './searcher.js';

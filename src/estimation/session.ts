@@ -8,7 +8,7 @@ import type { Problem } from '../model/problem.js';
 import { Convexifier } from '../model/program/convexify.js';
 import { Profile } from '../model/program/profile.js';
 import { checkLiftedFits } from '../model/size.js';
-import { coreCount, machineBytes } from '../runtime/threads.node.js';
+import { coreCount, machineBytes } from '#threads';
 import type { Estimation } from './estimators/estimator.js';
 import { estimatorOf } from './estimators/index.js';
 import { compactMpec, liftedMpec, type Mpec } from './formulations.js';

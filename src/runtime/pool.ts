@@ -12,7 +12,7 @@ import {
   work,
 } from './job-board.js';
 import { type Address, kernelModule } from './kernels.js';
-import { startWorkers } from './threads.node.js';
+import { startWorkers } from '#threads';
 
 const MISSED_HEARTBEATS = 50;
 

@@ -9,7 +9,7 @@ export interface NamedSolver {
 /** Loads the named solver and no other. The default is Ipopt where its module is present, else the built-in one. */
 export async function chooseSolver(name?: SolverName): Promise<NamedSolver> {
   if (name !== 'builtin') {
-    const run = await (await import('./ipopt/load.node.js')).loadIpopt();
+    const run = await (await import('#load-ipopt')).loadIpopt();
     if (run) return { name: 'ipopt', run };
   }
   if (name === 'ipopt') {

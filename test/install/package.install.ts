@@ -59,8 +59,7 @@ describe('the packed tarball', () => {
 
   test('is clean under publint', () => {
     const output = stripVTControlCharacters(succeed('.', ['npx', '--no', '--', 'publint', 'run', tarball, '--strict']));
-    // Its one suggestion is declined: conditions cannot swap the files that relative imports name.
-    expect(output.match(/^\d+\. .*/gm)).toEqual([expect.stringMatching('pkg.browser with an object value')]);
+    expect(output).toMatch('All good');
   });
 });
 
