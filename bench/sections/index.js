@@ -5,6 +5,8 @@
 //   targets(results)       optional: [{ target, measured, met }]
 //   plot(results)          optional: Observable Plot's options, with an `ariaLabel`
 import * as automobiles from './automobiles.js';
+import * as consumers from './consumers.js';
+import * as coverage from './coverage.js';
 import * as bootstrap from './bootstrap.js';
 import * as formulations from './formulations.js';
 import * as intercept from './intercept.js';
@@ -30,4 +32,6 @@ export const SECTIONS = {
   'pyblp-wide': pyblpWide,
   formulations,
   kernels,
+  consumers,
+  coverage,
 };
