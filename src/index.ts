@@ -11,4 +11,6 @@ export type { Table } from './data/table.js';
 export type { Progress, Status } from './estimation/result.js';
 export { readSpec } from '#read-spec';
 export { readTable } from '#read-table';
+export type { InnerProgress } from './estimation/settings.js';
+export type { Integrator, Interaction } from './model/extensions.js';
 export type { ExportFormat } from './report/export.js';

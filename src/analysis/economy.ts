@@ -8,6 +8,7 @@ import { demandWorkspace } from '../derivatives/demand-workspace.js';
 import { MarketKernels } from '../derivatives/market-kernels.js';
 import { PricingKernels } from '../derivatives/pricing-kernels.js';
 import { gather } from '../model/build/groups.js';
+import { refuseInteractedColumn } from '../model/build/interactions.js';
 import { invertShares } from '../model/terms/shares.js';
 import type { Workspace } from '../runtime/workspace.js';
 import type { Lineup } from './lineup.js';
@@ -93,7 +94,8 @@ export class Economy {
   }
 
   setPrices(prices: Float64Array): void {
-    const { linearTerms, randomTerms } = this.lineup;
+    const { products, linearTerms, randomTerms, interactedColumns } = this.lineup;
+    refuseInteractedColumn(interactedColumns, products, 'prices', 'A change of prices');
     (this.currentPrices ??= prices.slice()).set(prices);
     const update = (term: DesignColumn, target: Float64Array, offset: number, stride: number): void => {
       const multiples = this.priced.get(term);
@@ -150,6 +152,7 @@ export class Economy {
     const inPrice = name === 'prices' && order === 1;
     if (inPrice && this.hasPriceSlopes) return;
     const { products, linearTerms, randomTerms } = this.lineup;
+    refuseInteractedColumn(this.lineup.interactedColumns, products, name, 'This figure');
     const { meanSlopes, randomSlopes } = this.pricing;
     const uses = (term: DesignColumn): boolean => term.uses.includes(products.resolve(name));
     if (![...linearTerms, ...randomTerms].some(uses)) {

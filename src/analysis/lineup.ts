@@ -5,6 +5,7 @@ import { matchIds } from '../data/match-ids.js';
 import { quote, suggest } from '../data/wording.js';
 import type { DemandData } from '../derivatives/demand-data.js';
 import { gather } from '../model/build/groups.js';
+import { interactionTerms } from '../model/build/interactions.js';
 import { openTables } from '../model/build/problem.js';
 import type { Market, Problem } from '../model/problem.js';
 import type { ModelSpec } from '../model/spec.js';
@@ -18,6 +19,8 @@ export interface Lineup extends DemandData {
   /** The model's terms. Their own `values` are those of the estimation's table, which `products` need not be. */
   readonly linearTerms: readonly DesignColumn[];
   readonly randomTerms: readonly DesignColumn[];
+  /** The columns that a user's interactions read, which cannot be varied. */
+  readonly interactedColumns?: readonly string[];
 }
 
 export type Id = string | number;
@@ -25,10 +28,11 @@ export type Id = string | number;
 /** The products that a model was estimated on. */
 export function observedLineup(spec: ModelSpec, problem: Problem): Lineup {
   const { products } = openTables(spec);
-  const { markets, shares, random, tastes, nests, inputRows } = problem;
+  const { markets, shares, random, tastes, nests, inputRows, memory, interactedColumns } = problem;
   const linearTerms = buildDesign(spec.linear, 'linear', products, problem.demand.effects.length > 0);
-  const randomTerms = spec.random === undefined ? [] : buildDesign(spec.random, 'random', products);
-  return { markets, shares, random, tastes, nests, inputRows, products, linearTerms, randomTerms };
+  const stated = spec.random === undefined ? [] : buildDesign(spec.random, 'random', products);
+  const randomTerms = [...stated, ...interactionTerms(spec, products)];
+  return { markets, shares, random, tastes, nests, inputRows, products, linearTerms, randomTerms, memory, interactedColumns };
 }
 
 /** Each id's index among the known ones. `key` is the option that gave it, and `noun` what it names. */

@@ -54,6 +54,11 @@ export interface Outcome extends Search {
 function revise(baseline: Baseline, changes: Changes): Revision {
   const { lineup, spec, problem } = baseline;
   if (changes.products === undefined) return unrevised(lineup.products);
+  if (spec.interactions) {
+    throw new InputError(
+      'products: interactions are not evaluated again for a revised table. State them with "demographics" and "pi" instead.',
+    );
+  }
   return reviseTable(lineup.products, toTable(changes.products, 'products'), {
     terms: [...lineup.linearTerms, ...lineup.randomTerms, ...costShifters(baseline).values()],
     ids: [...(spec.absorb ?? []), ...(problem.nests ? [problem.nests.column] : []), ...choosingColumns(changes)],

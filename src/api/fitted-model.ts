@@ -1,6 +1,7 @@
 import { InputError } from '../base/errors.js';
 import { Table, toTable } from '../data/table.js';
 import { buildProblem } from '../model/build/problem.js';
+import { isIntegrator } from '../model/extensions.js';
 import type { Problem } from '../model/problem.js';
 import type { EstimationSpec } from '../model/spec.js';
 
@@ -12,7 +13,7 @@ const TABLE_KEYS: readonly string[] = [
   'consumers',
 ] satisfies (keyof EstimationSpec)[];
 /** They watch a run, and are no part of the model. */
-const CALLBACK_KEYS: readonly string[] = ['onIteration', 'onLog'];
+const CALLBACK_KEYS: readonly string[] = ['onIteration', 'onInnerIteration', 'onLog'];
 
 /** Copies arrays and plain objects. Functions and instances of classes are shared. */
 function copy(value: unknown): unknown {
@@ -64,9 +65,12 @@ export class FittedModel {
     return (this.#problem ??= buildProblem(this.spec));
   }
 
-  /** A problem for the estimation itself, which is not kept. */
+  /** A problem for the estimation itself, kept only if a user's functions made it: they may not answer alike twice. */
   build(): Problem {
-    return buildProblem(this.#spec);
+    const { interactions, integration, consumerIntegration } = this.#spec;
+    const problem = buildProblem(this.#spec);
+    if (interactions || [integration, consumerIntegration].some(isIntegrator)) this.#problem = problem;
+    return problem;
   }
 
   #adopt(key: string, input: unknown): Table {

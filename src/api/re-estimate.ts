@@ -14,7 +14,7 @@ function restarted(spec: EstimationSpec, { sigma, pi, rho, beta }: EstimationRes
   return {
     ...spec,
     sigma: spec.random === undefined ? undefined : sigma,
-    pi: spec.pi && pi,
+    pi: (spec.pi ?? spec.interactions) && pi,
     rho,
     beta: spec.costs === undefined ? spec.beta : beta,
     optimalInstruments: undefined,
@@ -36,7 +36,7 @@ export async function estimateOptimally(
   result: EstimationResult,
   { spec, problem }: FittedModel,
   options: OptimalInstrumentOptions,
-  callbacks: Pick<Spec, 'onIteration' | 'onLog'> = {},
+  callbacks: Pick<Spec, 'onIteration' | 'onInnerIteration' | 'onLog'> = {},
 ): Promise<Fit> {
   checkSpec({ ...spec, optimalInstruments: options });
   requireGmm(result, 'Re-estimation with optimal instruments');
@@ -59,7 +59,7 @@ export async function estimateOptimally(
 /** The second stage that a spec's `optimalInstruments` asks for. A first that failed is returned, with a warning. */
 export async function continueOptimally(
   first: Fit,
-  { optimalInstruments: options = {}, onIteration, onLog }: Spec,
+  { optimalInstruments: options = {}, onIteration, onInnerIteration, onLog }: Spec,
 ): Promise<Fit> {
   const { result, model } = partsOf(first);
   if (!result.converged && result.status !== 'evaluated') {
@@ -67,6 +67,6 @@ export async function continueOptimally(
     return toFit({ ...result, warnings: [...result.warnings, warning] }, model);
   }
   const started = performance.now();
-  const second = partsOf(await estimateOptimally(result, model, options, { onIteration, onLog }));
+  const second = partsOf(await estimateOptimally(result, model, options, { onIteration, onInnerIteration, onLog }));
   return toFit({ ...second.result, seconds: result.seconds + (performance.now() - started) / 1000 }, second.model);
 }

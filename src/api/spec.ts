@@ -1,6 +1,6 @@
 import { InputError } from '../base/errors.js';
 import type { Progress } from '../estimation/result.js';
-import type { Settings } from '../estimation/settings.js';
+import type { InnerProgress, Settings } from '../estimation/settings.js';
 import type { EstimationSpec } from '../model/spec.js';
 
 const DEFAULT_STEPS = 2;
@@ -9,6 +9,8 @@ const DEFAULT_STEPS = 2;
 export interface Spec extends EstimationSpec {
   /** Called at each of the solver's iterations. Return false to stop the run. */
   readonly onIteration?: (progress: Progress) => unknown;
+  /** Called for each iteration of each market's search for δ. Many starts then run one after another. */
+  readonly onInnerIteration?: (progress: InnerProgress) => void;
   /** Receives the solver's own log, a line at a time. */
   readonly onLog?: (line: string) => void;
 }
@@ -44,5 +46,6 @@ export function settingsOf(spec: Spec): Settings {
     threads,
     solverOptions,
     onIteration,
+    onInnerIteration: spec.onInnerIteration,
   };
 }

@@ -11,6 +11,10 @@ export interface Agents {
 export const DISTRIBUTIONS = ['normal', 'lognormal', 'logit', 'negative-lognormal'] as const;
 export type Distribution = (typeof DISTRIBUTIONS)[number];
 
+/** Whether each market's products × draws are kept between passes, or computed again from their factors. */
+export const MEMORY_SETTINGS = ['store', 'recompute'] as const;
+export type MemorySetting = (typeof MEMORY_SETTINGS)[number];
+
 export interface Nests {
   /** Each row's nest. */
   readonly codes: Int32Array;
@@ -27,6 +31,8 @@ export interface DemandData {
   /** θ_p adds θ_p × trait to a term's index. With `byProduct` the trait is one of `pairTraits`, and the term is normal. */
   readonly tastes: readonly { readonly term: number; readonly trait: number; readonly byProduct?: boolean }[];
   readonly nests?: Nests;
+  /** Default: by size. */
+  readonly memory?: MemorySetting;
 }
 
 export function thetaSize({ tastes, nests }: DemandData): number {

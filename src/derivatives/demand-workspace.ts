@@ -21,8 +21,8 @@ function scratchDoubles(data: Workload): number {
   const tastes = thetaSize(data);
   const extraRows = 3 * terms + triangle(terms) + 4 * tastes + 4 * (data.nests?.rhoOfNest.length ?? 0) + 64;
   let largest = 0;
-  for (const { size, agents } of data.markets) {
-    const nodes = (data.consumers?.nodes.weights.length ?? 0) + 4;
+  for (const [market, { size, agents }] of data.markets.entries()) {
+    const nodes = (data.consumers?.samples[market].nodes.weights.length ?? 0) + 4;
     const consumer = nodes * (agents.traits.length + (size + 1) * (agents.pairTraits?.length ?? 0));
     const probabilities = consumer + (size + 2) * (Math.max(agents.weights.length, nodes) + TILE_DRAWS + 4);
     largest = Math.max(
@@ -37,7 +37,7 @@ function scratchDoubles(data: Workload): number {
 export function demandWorkspace(data: Workload, threads = coreCount()): Workspace {
   const { consumers } = data;
   const sampled = (market: number): number =>
-    consumers ? consumers.samples[market].choices.length * consumers.nodes.weights.length : 0;
+    consumers ? consumers.samples[market].choices.length * consumers.samples[market].nodes.weights.length : 0;
   const cells = data.markets.reduce(
     (sum, { size, agents }, market) => sum + size * (agents.weights.length + sampled(market)),
     0,

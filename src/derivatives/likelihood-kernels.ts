@@ -12,6 +12,8 @@ export interface ConsumerSample {
   readonly choices: Int32Array;
   /** A column for each of the agents' traits that follows their nodes. */
   readonly demographics: readonly Float64Array[];
+  /** The rule for each consumer's unobserved tastes. Markets with the same rule share one object. */
+  readonly nodes: Agents;
   /** As the agents': for each, products × consumers. */
   readonly pairTraits?: readonly Float64Array[];
 }
@@ -19,8 +21,6 @@ export interface ConsumerSample {
 export interface Consumers {
   /** One for each market, perhaps empty. */
   readonly samples: readonly ConsumerSample[];
-  /** The rule for each consumer's unobserved tastes. */
-  readonly nodes: Agents;
   /** For each market, the population's choices less the sample's, the outside good last. Absent without market sizes. */
   readonly counts?: readonly Float64Array[];
 }
@@ -73,7 +73,7 @@ export class LikelihoodKernels {
   constructor(
     private readonly workspace: Workspace,
     private readonly data: DemandData,
-    { samples, nodes, counts }: Consumers,
+    { samples, counts }: Consumers,
     population: boolean,
   ) {
     const { arena } = workspace;
@@ -94,12 +94,16 @@ export class LikelihoodKernels {
     });
     const stored = (columns: readonly Float64Array[]): number =>
       arena.floatsFrom(columns.flatMap((column) => [...column])).byteOffset;
+    const distinct = [...new Set(samples.map(({ nodes }) => nodes))];
+    const rules = new Map(distinct.map((nodes) => [nodes, storeAgents(arena, nodes)[1]]));
     // `Sample` and `Likelihood` in wasm/kernels/demand/likelihood.ts.
-    const records = samples.flatMap(({ choices, demographics, pairTraits = [] }, market) => [
+    const records = samples.flatMap(({ choices, demographics, nodes, pairTraits = [] }, market) => [
       choices.length,
       arena.intsFrom(choices).byteOffset,
       stored(demographics),
       stored(pairTraits.map((values) => withZeros(values, choices.length))),
+      rules.get(nodes) as number,
+      paddedDraws(nodes),
       this.outs[market].byteOffset,
     ]);
     const everyone = population && counts ? counts : [];
@@ -107,16 +111,14 @@ export class LikelihoodKernels {
       const total = market.reduce((sum, value) => sum + value, 0);
       this.constant += market.reduce((sum, value) => sum + (value > 0 ? value * Math.log(value / total) : 0), 0);
     }
-    const [{ demographics, pairTraits = [] }] = samples;
+    const [{ demographics, nodes, pairTraits = [] }] = samples;
     const addresses = [
       this.kernels.record.byteOffset,
       arena.intsFrom(records).byteOffset,
       everyone.length > 0 ? stored(everyone) : 0,
-      storeAgents(arena, nodes)[1],
     ];
     this.record = arena.intsFrom([
       ...addresses,
-      paddedDraws(nodes),
       nodes.traits.length,
       demographics.length,
       pairTraits.length,

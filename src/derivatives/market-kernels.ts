@@ -1,7 +1,7 @@
 import { triangle } from '../base/packed.js';
 import type { Arena } from '../runtime/arena.js';
 import type { Address } from '../runtime/kernels.js';
-import { addressOf, type Workspace } from '../runtime/workspace.js';
+import { addressOf, type InnerWatcher, type Workspace } from '../runtime/workspace.js';
 import {
   type Agents,
   type DemandData,
@@ -18,6 +18,11 @@ const INNER_LOOPS = { newton: 0, contraction: 1, squarem: 2 } as const;
 /** Up to 128 MB, every market's probabilities are kept between passes at one point, which saves a third of the time. */
 const MOST_KEPT_DOUBLES = 2 ** 24;
 
+/** The doubles at `Market.inversion` in wasm/kernels/demand/records.ts. */
+const INVERSION = { residual: 0, evaluations: 1, trace: 2, length: 3, size: 4 } as const;
+/** Enough iterations for nearly every inversion by Newton's method. */
+const USUAL_TRACE = 64;
+
 export type InnerLoop = keyof typeof INNER_LOOPS;
 
 export interface InversionFailure {
@@ -28,6 +33,11 @@ export interface InversionFailure {
 /** A market's tiles and then its shares, the outside good included. */
 function keptDoubles({ size, agents }: DemandData['markets'][number]): number {
   return (size + 1) * (Math.ceil(agents.weights.length / TILE_DRAWS) * TILE_DRAWS + 1);
+}
+
+/** What it takes to keep every market's probabilities between passes. */
+export function storedDoubles({ markets }: DemandData): number {
+  return markets.reduce((sum, market) => sum + keptDoubles(market), 0);
 }
 
 /** The kernels take draws four at a time. */
@@ -90,7 +100,7 @@ export class MarketKernels {
     this.multipliers = arena.floats(rows);
     this.shares = arena.floats(rows);
     this.residuals = arena.floats(rows);
-    this.inversions = arena.floats(2 * data.markets.length);
+    this.inversions = arena.floats(INVERSION.size * data.markets.length);
     this.blocks = data.markets.map(({ size }) => ({
       byDelta: arena.floats(size * size),
       byTheta: arena.floats(size * tastes),
@@ -108,15 +118,39 @@ export class MarketKernels {
 
   /** Solves the share equations for δ, from the δ in place. A market that fails keeps its δ; the first is returned. */
   invert(innerLoop: InnerLoop = 'newton'): { failure: InversionFailure | undefined; evaluations: number } {
-    this.run('invertMarket', INNER_LOOPS[innerLoop]);
+    const { innerWatcher } = this.workspace;
+    if (innerWatcher) this.invertWatched(innerLoop, innerWatcher);
+    else this.run('invertMarket', INNER_LOOPS[innerLoop]);
     let failure: InversionFailure | undefined;
     let evaluations = 0;
     for (let market = 0; market < this.blocks.length; market++) {
-      const residual = this.inversions[2 * market];
+      const residual = this.inversions[INVERSION.size * market + INVERSION.residual];
       if (residual !== 0) failure ??= { market, residual };
-      evaluations += this.inversions[2 * market + 1];
+      evaluations += this.inversions[INVERSION.size * market + INVERSION.evaluations];
     }
     return { failure, evaluations };
+  }
+
+  /** An inversion that outruns a trace is repeated with room enough, and takes the same steps again. */
+  private invertWatched(innerLoop: InnerLoop, watcher: InnerWatcher): void {
+    const { inversions, blocks } = this;
+    const start = this.delta.slice();
+    const traced = (rooms: readonly number[]): Float64Array[] =>
+      this.workspace.temporarily((arena) => {
+        const traces = rooms.map((room) => arena.floats(room));
+        traces.forEach(({ byteOffset, length }, market) =>
+          inversions.set([byteOffset, length], INVERSION.size * market + INVERSION.trace),
+        );
+        this.delta.set(start);
+        this.run('invertMarket', INNER_LOOPS[innerLoop]);
+        return traces.map((trace) => trace.slice());
+      });
+    const first = traced(blocks.map(() => USUAL_TRACE));
+    const lengths = blocks.map((_, market) => inversions[INVERSION.size * market + INVERSION.length]);
+    const traces = lengths.some((length) => length > USUAL_TRACE) ? traced(lengths) : first;
+    traces.forEach((trace, market) => {
+      for (let iteration = 0; iteration < lengths[market]; iteration++) watcher(market, iteration, trace[iteration]);
+    });
   }
 
   private run(job: string, task: number): void {
@@ -148,15 +182,14 @@ export class MarketKernels {
   private marketRecords(data: DemandData): Int32Array {
     const { arena } = this.workspace;
     const stored = new Map<Agents, number[]>();
-    const keeps =
-      this.mayKeep && data.markets.reduce((sum, market) => sum + keptDoubles(market), 0) <= MOST_KEPT_DOUBLES;
+    const keeps = this.mayKeep && (data.memory ? data.memory === 'store' : storedDoubles(data) <= MOST_KEPT_DOUBLES);
     const fields = data.markets.flatMap(({ first, size, agents }, market) => {
       const agentFields = stored.get(agents) ?? storeAgents(arena, agents);
       stored.set(agents, agentFields);
       const { byDelta, byTheta, deltaDelta, deltaTheta, thetaTheta } = this.blocks[market];
       const blocks = [byDelta, byTheta, deltaDelta, deltaTheta, thetaTheta].map((block) => block.byteOffset);
       const kept = keeps ? arena.floats(keptDoubles(data.markets[market])).byteOffset : 0;
-      return [first, size, ...agentFields, ...blocks, addressOf(this.inversions, 2 * market), kept];
+      return [first, size, ...agentFields, ...blocks, addressOf(this.inversions, INVERSION.size * market), kept];
     });
     return arena.intsFrom(fields);
   }

@@ -83,14 +83,14 @@ export async function searchAll(
     module: 'estimation/many-starts.js',
     shared: {
       problem: searcher.problem,
-      settings: { ...settings, solverOptions, threads: 1, onIteration: undefined },
+      settings: { ...settings, solverOptions, threads: 1, onIteration: undefined, onInnerIteration: undefined },
       weightRoot: searcher.session.estimation.weights?.root(),
       candidates,
     },
     here: runner(searcher, candidates, hear),
     count: candidates.length,
-    // Interleaved logs could not be read.
-    threads: log ? 1 : (settings.threads ?? coreCount()),
+    // Interleaved logs could not be read, and a callback cannot go to another thread.
+    threads: log || settings.onInnerIteration ? 1 : (settings.threads ?? coreCount()),
     onResult(index, result) {
       results[index] = { ...result, starts: candidates[index].starts };
       if (!heard.has(index)) for (const iteration of result.trace) hear(index, iteration);

@@ -39,6 +39,11 @@ export function openSession(problem: Problem, options: Partial<Settings>): Sessi
   // Many starts keep the threads busy by themselves.
   const manyStarts = (options.starts ?? 1) >= (options.threads ?? coreCount());
   const workspace = demandWorkspace(problem, manyStarts ? 1 : options.threads);
+  const { onInnerIteration } = options;
+  if (onInnerIteration) {
+    workspace.innerWatcher = (market, iteration, residual) =>
+      onInnerIteration({ market: problem.markets[market].id, iteration, residual });
+  }
   try {
     const estimation = estimatorOf(problem).open(workspace, problem, options.innerLoop);
     const { model } = estimation;

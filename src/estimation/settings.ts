@@ -3,6 +3,13 @@ import type { Formulation, Method } from '../model/spec.js';
 import type { SolveOptions, SolverName } from '../solvers/solution.js';
 import type { Progress } from './result.js';
 
+/** One iteration of the search for a market's δ. Iteration 0 is where it starts. */
+export interface InnerProgress {
+  readonly market: string;
+  readonly iteration: number;
+  readonly residual: number;
+}
+
 /** How to estimate a problem, with the defaults filled in. */
 export interface Settings {
   /** GMM steps; 0 evaluates at the starting values. */
@@ -22,4 +29,5 @@ export interface Settings {
   readonly solverOptions: Omit<SolveOptions, 'onIteration'>;
   /** Return false to stop. */
   readonly onIteration?: (progress: Progress) => unknown;
+  readonly onInnerIteration?: (progress: InnerProgress) => void;
 }

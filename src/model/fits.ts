@@ -1,4 +1,5 @@
 import { InputError } from '../base/errors.js';
+import { storedDoubles } from '../derivatives/market-kernels.js';
 import { ARENA_LIMIT_BYTES } from '../runtime/arena.js';
 import type { Problem } from './problem.js';
 import { programSize } from './size.js';
@@ -42,6 +43,11 @@ export function checkFits(problem: Problem, method: Method = 'mpec'): void {
       bytes,
       "Memory grows with the square of a market's products. Check market_ids, or use fewer products, markets or draws.",
     );
+  }
+  const withStored = problem.memory === 'store' ? bytes + 8 * storedDoubles(problem) : bytes;
+  if (withStored > ARENA_LIMIT_BYTES) {
+    const remedy = 'Set "memory": "recompute", which fits and gives the same estimates.';
+    throw tooLarge('With "memory": "store" the model', withStored, remedy);
   }
   if (method === 'nfp') return;
   const { jacobianNonzeros, hessianNonzeros } = programSize(problem, 'compact');

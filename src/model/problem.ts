@@ -1,4 +1,4 @@
-import type { Agents, Distribution, Nests, Ownership } from '../derivatives/demand-data.js';
+import type { Agents, Distribution, MemorySetting, Nests, Ownership } from '../derivatives/demand-data.js';
 import type { RandomRule } from '../integration/draws.js';
 import type { Consumers } from '../derivatives/likelihood-kernels.js';
 import type { Effect } from './absorb.js';
@@ -103,7 +103,7 @@ export interface Problem {
   readonly demand: LinearEquation;
   /** The characteristics that have random coefficients. */
   readonly random: NamedColumns & { readonly distributions?: readonly Distribution[] };
-  /** Σ's free entries by row, then Π's. */
+  /** Σ's free entries by row, then Π's, then a user's interactions, whose term is a last, constant one. */
   readonly tastes: readonly TasteParameter[];
   readonly nests?: Nests & {
     readonly column: string;
@@ -118,6 +118,9 @@ export interface Problem {
   /** For `ml`: the endogenous column, less the absorbed effects. */
   readonly instrumented?: Float64Array;
   readonly micro?: Micro;
+  readonly memory?: MemorySetting;
+  /** The products' columns that a user's interactions read. */
+  readonly interactedColumns?: readonly string[];
   /** The columns that do not instrument themselves. */
   readonly endogenous: readonly string[];
   /** Both are `robust` where absent. */

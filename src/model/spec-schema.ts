@@ -2,8 +2,9 @@ import * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import { isRecord } from '../data/table.js';
 import { quote, suggest } from '../data/wording.js';
-import { DISTRIBUTIONS } from '../derivatives/demand-data.js';
+import { DISTRIBUTIONS, MEMORY_SETTINGS } from '../derivatives/demand-data.js';
 import { RULES } from '../integration/rule.js';
+import { isIntegrator } from './extensions.js';
 import {
   COVARIANCE_TYPES,
   DIVERGENCES,
@@ -133,11 +134,32 @@ const optimalInstruments = closed({
   'has draws, which the approximate method does not use. Set "method" to "normal" or "empirical".',
 );
 
-const integration = closed({
+const namedRule = closed({
   rule: choice(RULES),
   size: z.int('must be a whole number, at least 1.').min(1).optional(),
   seed: seed.optional(),
 });
+
+const integrator = closed({ once: callback.optional(), forMarket: callback.optional() }).refine(
+  ({ once, forMarket }) => once ?? forMarket,
+  'must have a function under once or forMarket.',
+);
+// A union would hide which key is at fault.
+const integration = z.unknown().check(({ value, issues }) => {
+  const schema = isRecord(value) && isIntegrator(value) ? integrator : namedRule;
+  const { error } = schema.safeParse(value, { jitless: true, reportInput: true });
+  issues.push(...((error?.issues ?? []) as z.core.$ZodRawIssue[]));
+});
+const interactions = byName(
+  closed({ value: callback.optional(), fill: callback.optional() }).refine(
+    (given) => Object.keys(given).length === 1 && (given.value ?? given.fill),
+    'must have a function under either value or fill.',
+  ),
+  '{distance: {value: (pair) => 1}}',
+).refine(
+  (given) => Object.keys(given).length > 0 && Object.keys(given).every((name) => /^[^,]+$/.test(name)),
+  'must hold at least one interaction, each under a name without a comma.',
+);
 
 const specKeys = {
   products: table,
@@ -157,6 +179,8 @@ const specKeys = {
   pi: startingValues.optional(),
   nodes: byName(columnName, '{"prices": "nodes1"}').optional(),
   integration: integration.optional(),
+  interactions: interactions.optional(),
+  memory: choice(MEMORY_SETTINGS).optional(),
   consumers: table.optional(),
   marketSize: columnName.optional(),
   consumerIntegration: integration.optional(),
@@ -211,7 +235,7 @@ const specKeys = {
   }).optional(),
 } satisfies Record<keyof EstimationSpec, z.ZodType>;
 
-const schema = closed({ ...specKeys, onIteration: callback.optional(), onLog: callback.optional() });
+const schema = closed({ ...specKeys, onIteration: callback.optional(), onInnerIteration: callback.optional(), onLog: callback.optional() });
 
 function describe({ path, message, input, code }: z.core.$ZodIssue): string {
   if (path.length === 0) return `The spec ${message}`;

@@ -1,6 +1,7 @@
 import type { TableInput } from '../data/table.js';
-import type { Distribution } from '../derivatives/demand-data.js';
+import type { Distribution, MemorySetting } from '../derivatives/demand-data.js';
 import type { Integration } from '../integration/rule.js';
+import type { Integrator, Interaction } from './extensions.js';
 import type { MicroSpec } from './micro.js';
 
 /** Labelled, `{"prices,prices": 2.4}`, where each entry named is free; or a matrix, where zeros are fixed. */
@@ -66,7 +67,7 @@ export interface ModelSpec {
   /** The products' column that holds the market's population. */
   readonly marketSize?: string;
   /** The rule for each consumer's unobserved tastes. Default: `product` of size 11. */
-  readonly consumerIntegration?: Integration;
+  readonly consumerIntegration?: Integration | Integrator;
   /** The member of the family for `el`. Default: `empirical`. */
   readonly divergence?: Divergence;
   /** Default: a diagonal Σ, from a data-driven start. */
@@ -101,7 +102,11 @@ export interface ModelSpec {
   /** Surveys, and the statistics from them that the model should match. */
   readonly micro?: MicroSpec;
   /** A rule that makes the draws, where no table gives them. */
-  readonly integration?: Integration;
+  readonly integration?: Integration | Integrator;
+  /** Your own terms of utility, by name. Each has a coefficient under that name in `pi`. */
+  readonly interactions?: Readonly<Record<string, Interaction>>;
+  /** Whether each market's products × draws are kept between passes. Default: by size. */
+  readonly memory?: MemorySetting;
   /** The moments' covariance behind each updated weighting matrix. Default: `robust`. */
   readonly weighting?: CovarianceType;
   /** Default: `robust`. */

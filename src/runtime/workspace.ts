@@ -22,11 +22,15 @@ export function addressOf(array: Float64Array, index: number): Address {
   return array.byteOffset + 8 * index;
 }
 
+/** Hears of one iteration of an inner loop, in the market of this index. */
+export type InnerWatcher = (market: number, iteration: number, residual: number) => void;
+
 /** The memory and the threads of one computation. */
 export class Workspace {
   readonly arena = Arena.acquire();
   readonly dense = this.arena.kernels<DenseKernels>();
   readonly pool: Pool;
+  innerWatcher: InnerWatcher | undefined;
 
   constructor(threads: number, scratchDoubles: number) {
     this.pool = new Pool(this.arena, threads, scratchDoubles);

@@ -9,6 +9,7 @@ import { inInputOrder, parameterNames, unlabelled } from '../../estimation/param
 import type { EstimationResult } from '../../estimation/result.js';
 import { absorb } from '../../model/absorb.js';
 import { gather } from '../../model/build/groups.js';
+import { refuseInteractedColumn } from '../../model/build/interactions.js';
 import { compactProgram } from '../../model/compact.js';
 import { nonlinearParameters, type Problem, type Supply } from '../../model/problem.js';
 import type { ModelSpec } from '../../model/spec.js';
@@ -45,6 +46,8 @@ export class ExpectedMarkets {
   ) {
     const { demand, supply, inputRows } = problem;
     const { products } = (this.lineup = observedLineup(spec, problem));
+    for (const name of problem.endogenous)
+      refuseInteractedColumn(problem.interactedColumns, products, name, 'Building optimal instruments');
     this.costTerms = supply ? buildDesign(spec.costs ?? '', 'costs', products, supply.equation.effects.length > 0) : [];
     this.point = unlabelled(parameterNames(problem), result);
     this.theta = this.point.subarray(0, nonlinearParameters(problem).length);

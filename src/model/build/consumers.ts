@@ -9,12 +9,15 @@ import { listNames, quote } from '../../data/wording.js';
 import type { Agents } from '../../derivatives/demand-data.js';
 import type { Consumers, ConsumerSample } from '../../derivatives/likelihood-kernels.js';
 import { buildRule, nodeCount } from '../../integration/rules.js';
+import { isIntegrator } from '../extensions.js';
 import type { Problem } from '../problem.js';
 import type { ModelSpec } from '../spec.js';
 import type { Tables } from './agent-products.js';
 import { choiceCounts } from './counts.js';
 import { gather } from './groups.js';
-import { checkLimit } from './integration.js';
+import { checkLimit, MAX_STORED_NUMBERS } from './integration.js';
+import { openIntegrator } from './integrator.js';
+import type { Interactions } from './interactions.js';
 import { requireRoles } from './roles.js';
 import { buildTastes } from './tastes.js';
 
@@ -68,21 +71,21 @@ function readChoices(consumers: Frame, products: Frame, problem: Problem, rows: 
   return choices;
 }
 
-/** The consumers' values of the demographics that Π uses, and the number of dimensions of unobserved tastes. */
+/** The consumers' values of the demographics that Π uses and of those passed to interactions, and the number of dimensions of unobserved tastes. */
 function readTraits(
   spec: ModelSpec,
   consumers: Frame,
   agents: Frame | undefined,
   problem: Problem,
-): { columns: Float64Array[]; dimensions: number } {
+): { columns: Float64Array[]; passed: [string, Float64Array][]; dimensions: number } {
   const design =
     spec.demographics === undefined || !agents ? [] : buildDesign(spec.demographics, 'demographics', agents);
   const { nodes, demographics } = buildTastes(
     spec,
-    problem.random.names,
+    spec.interactions ? problem.random.names.slice(0, -1) : problem.random.names,
     design.map(({ label }) => label),
   );
-  const columns = demographics.map((index) => {
+  const read = (index: number): Float64Array => {
     for (const { column } of design[index].levels ?? []) checkLevels(consumers, agents as Frame, column);
     const values = derivativeOf(design[index], consumers, 'choice', 0) as Float64Array;
     const row = firstNonFinite(values);
@@ -90,8 +93,9 @@ function readTraits(
     throw new InputError(
       `${consumers.table.place(row)}: the demographic ${quote(design[index].label)} is ${values[row]}. Change the term, or correct the row.`,
     );
-  });
-  return { columns, dimensions: nodes.length };
+  };
+  const passed = spec.interactions ? design.map(({ label }, index): [string, Float64Array] => [label, read(index)]) : [];
+  return { columns: demographics.map(read), passed, dimensions: nodes.length };
 }
 
 function checkLevels(consumers: Frame, agents: Frame, column: string): void {
@@ -103,17 +107,30 @@ function checkLevels(consumers: Frame, agents: Frame, column: string): void {
   );
 }
 
-function consumerNodes({ consumerIntegration, seed }: ModelSpec, dimensions: number): Agents {
-  if (dimensions === 0) return { weights: Float64Array.of(1), traits: [] };
+/** The rule for one market's consumers at a time. */
+function consumerRules({ consumerIntegration, seed }: ModelSpec, dimensions: number): (market: string) => Agents {
+  const always = (nodes: Agents) => (): Agents => nodes;
+  if (dimensions === 0) return always({ weights: Float64Array.of(1), traits: [] });
+  if (isIntegrator(consumerIntegration)) {
+    const ruleFor = openIntegrator(consumerIntegration, dimensions, 'consumerIntegration');
+    let stored = 0;
+    const nodesFor = (market: string): Agents => {
+      const { weights, nodes } = ruleFor(market);
+      checkLimit(weights.length, MAX_CONSUMER_NODES, 'nodes for each consumer', 'consumerIntegration');
+      checkLimit((stored += weights.length * (1 + dimensions)), MAX_STORED_NUMBERS, 'stored numbers', 'consumerIntegration');
+      return { weights, traits: nodes };
+    };
+    return consumerIntegration.forMarket ? nodesFor : always(nodesFor(''));
+  }
   const { rule, size, seed: own } = { seed, ...(consumerIntegration ?? DEFAULT_RULE) };
   if (size === undefined) throw new InputError('consumerIntegration needs a "size".');
   checkLimit(nodeCount(rule, size, dimensions), MAX_CONSUMER_NODES, 'nodes for each consumer', 'consumerIntegration');
   const { weights, nodes } = buildRule(rule, size, dimensions, own ?? 0, 'consumers');
-  return { weights, traits: nodes };
+  return always({ weights, traits: nodes });
 }
 
 /** The sample of consumers, for the estimators that use one. */
-export function buildConsumers(spec: ModelSpec, { products, agents, consumers }: Tables, problem: Problem): Consumers {
+export function buildConsumers(spec: ModelSpec, { products, agents, consumers }: Tables, problem: Problem, interactions?: Interactions): Consumers {
   if (!consumers) {
     throw new InputError(
       `The estimator "${spec.estimator}" needs "consumers": a table of market_ids, choice and the demographics.`,
@@ -125,10 +142,18 @@ export function buildConsumers(spec: ModelSpec, { products, agents, consumers }:
   );
   const rows = rowsByMarket(consumers, products, problem);
   const choices = readChoices(consumers, products, problem, rows);
-  const { columns, dimensions } = readTraits(spec, consumers, agents, problem);
+  const { columns, passed, dimensions } = readTraits(spec, consumers, agents, problem);
+  const nodesFor = consumerRules(spec, dimensions);
+  interactions?.reserve(rows.map(({ length }) => length));
   const samples = rows.map((own, market): ConsumerSample => ({
     choices: choices[market],
     demographics: columns.map((values) => gather(values, own)),
+    nodes: nodesFor(problem.markets[market].id),
+    pairTraits: interactions?.values(market, {
+      count: own.length,
+      demographics: passed.map(([label, values]) => [label, gather(values, own)]),
+      describe: (person) => `the consumer in ${consumers.table.place(own[person])}`,
+    }),
   }));
-  return { samples, nodes: consumerNodes(spec, dimensions), counts: choiceCounts(spec, products, problem, samples) };
+  return { samples, counts: choiceCounts(spec, products, problem, samples) };
 }

@@ -7,6 +7,7 @@ import { type EstimatorName, type ModelSpec, usesConsumers } from '../spec.js';
 import type { Tables } from './agent-products.js';
 import { buildConsumers } from './consumers.js';
 import { gather } from './groups.js';
+import type { Interactions } from './interactions.js';
 
 const DRAWS_WITHOUT_DEMOGRAPHICS = 10_000;
 
@@ -29,6 +30,8 @@ export function checkEstimatorKeys(spec: ModelSpec): void {
   const { estimator = 'gmm' } = spec;
   const idle: string[] = refusedKeys(estimator).filter((key) => spec[key] !== undefined);
   if (usesConsumers(spec) && spec.bounds?.beta) idle.push('bounds.beta');
+  // The likelihood's probabilities are never kept.
+  if (usesConsumers(spec) && estimator !== 'share-constraint' && spec.memory) idle.push('memory');
   if (idle.length > 0)
     throw new InputError(
       `The estimator "${estimator}" does not take ${listNames(idle)}. Remove that, or choose another estimator.`,
@@ -50,14 +53,14 @@ function instrumented({ endogenous, demand, inputRows }: Problem, products: Fram
 
 /** With a sample of consumers, agents that have no draws get seeded ones, and mixed logit's agents are its consumers. */
 export function withDefaultAgents(spec: ModelSpec, tables: Tables): { spec: ModelSpec; tables: Tables } {
-  if (!usesConsumers(spec) || spec.random === undefined) return { spec, tables };
+  if (!usesConsumers(spec) || (spec.random ?? spec.interactions) === undefined) return { spec, tables };
   const agents =
     tables.agents ??
     (spec.estimator === 'mixed-logit' && spec.demographics !== undefined ? tables.consumers : undefined);
   const drawn = spec.integration ?? spec.nodes ?? agents?.names().find((name) => /^nodes[\s_]*\d+$/i.test(name));
   const size = spec.demographics === undefined ? DRAWS_WITHOUT_DEMOGRAPHICS : undefined;
   return {
-    spec: drawn ? spec : { ...spec, integration: { rule: 'monte-carlo', size } },
+    spec: drawn || spec.random === undefined ? spec : { ...spec, integration: { rule: 'monte-carlo', size } },
     tables: { ...tables, agents },
   };
 }
@@ -71,7 +74,7 @@ function checkZeroShares({ shares, demand, inputRows }: Problem, products: Frame
 }
 
 /** The problem with what its estimator needs. */
-export function withEstimator(spec: ModelSpec, tables: Tables, problem: Problem): Problem {
+export function withEstimator(spec: ModelSpec, tables: Tables, problem: Problem, interactions?: Interactions): Problem {
   const { estimator = 'gmm', divergence } = spec;
   if (estimator === 'cler') checkZeroShares(problem, tables.products);
   return {
@@ -79,6 +82,6 @@ export function withEstimator(spec: ModelSpec, tables: Tables, problem: Problem)
     estimator,
     divergence,
     instrumented: estimator === 'ml' ? instrumented(problem, tables.products) : undefined,
-    consumers: usesConsumers(spec) ? buildConsumers(spec, tables, problem) : undefined,
+    consumers: usesConsumers(spec) ? buildConsumers(spec, tables, problem, interactions) : undefined,
   };
 }

@@ -6,8 +6,10 @@ import type { Agents } from '../../derivatives/demand-data.js';
 import { isRandom } from '../../integration/draws.js';
 import type { Integration, Rule } from '../../integration/rule.js';
 import { buildRule, nodeCount } from '../../integration/rules.js';
+import type { Integrator } from '../extensions.js';
 import type { ModelSpec } from '../spec.js';
 import { gather } from './groups.js';
+import { openIntegrator } from './integrator.js';
 
 const MAX_MARKET_NODES = 1_000_000;
 /** Weights, nodes and demographics, over all markets that do not share them. */
@@ -58,6 +60,29 @@ function cross({ weights, traits }: Agents, rule: Rule): Agents {
       ...traits.map((trait) => column((agent) => trait[agent])),
     ],
   };
+}
+
+/** As `integrate`, by a user's rules, with which each agent is crossed. */
+export function integrateBy(
+  integrator: Integrator,
+  dimensions: number,
+  people: readonly Agents[],
+  marketIds: readonly string[],
+): Agents[] {
+  const ruleFor = openIntegrator(integrator, dimensions, 'integration');
+  const crossed = new Map<Agents, Agents>();
+  let stored = 0;
+  return people.map((agents, t) => {
+    const known = integrator.forMarket ? undefined : crossed.get(agents);
+    if (known) return known;
+    const rule = ruleFor(marketIds[t]);
+    const nodes = rule.weights.length * agents.weights.length;
+    checkLimit(nodes, MAX_MARKET_NODES, 'nodes in a market');
+    checkLimit((stored += nodes * (1 + dimensions + agents.traits.length)), MAX_STORED_NUMBERS, 'stored numbers');
+    const own = cross(agents, rule);
+    crossed.set(agents, own);
+    return own;
+  });
 }
 
 /** Puts `dimensions` columns of nodes before the traits of each market's `people`, who may have none. */

@@ -5,6 +5,7 @@ import { Frame } from '../../data/frame.js';
 import { toTable } from '../../data/table.js';
 import { listNames } from '../../data/wording.js';
 import type { Agents } from '../../derivatives/demand-data.js';
+import { isIntegrator } from '../extensions.js';
 import type { Problem, TasteParameter } from '../problem.js';
 import { type ModelSpec, usesConsumers } from '../spec.js';
 import { AgentProducts, type Demographic, type Tables } from './agent-products.js';
@@ -16,7 +17,8 @@ import { checkEstimatorKeys, withDefaultAgents, withEstimator } from './estimato
 import { buildEquation, type EquationParts } from './equation.js';
 import { gather, groupRows, type Groups } from './groups.js';
 import { checkMomentCount, endogenousColumns, excludedInstruments } from './instruments.js';
-import { integrate, refuseGivenNodes } from './integration.js';
+import { integrate, integrateBy, refuseGivenNodes } from './integration.js';
+import { Interactions, interactionTerms, refuseInteractedColumn, withoutInteractionEntries } from './interactions.js';
 import { buildMicro } from './micro.js';
 import { microTraits } from './micro-values.js';
 import { buildNests } from './nests.js';
@@ -100,6 +102,7 @@ function randomCoefficients(
   groups: Groups,
   warnings: string[],
   riders: readonly Float64Array[],
+  interactions?: Interactions,
 ): Heterogeneity {
   const { agents: frame } = tables;
   const marketIds = groups.ids;
@@ -121,23 +124,35 @@ function randomCoefficients(
   const fixed = labelsOf(random).filter((_, term) => !tastes.some((taste) => taste.term === term));
   if (fixed.length > 0)
     warnings.push(`Random terms with no free entry in sigma or pi have no effect: ${listNames(fixed)}.`);
-  const observed = [...used.map((index) => demographics[index].values), ...riders];
+  const passed = interactions ? demographics.filter(({ byProduct }) => !byProduct) : [];
+  const observed = [...[...used.map((index) => demographics[index]), ...passed].map(({ values }) => values), ...riders];
   const paired = pairDemographics.map((index) => demographics[index].values);
   if (long && paired.length > 0) observed.push(long.tags());
   else if (long) warnings.push('No free entry of pi uses a column of agentProducts, so that table is not used.');
-  const complete = (agents: Agents[]): Heterogeneity => ({
-    tastes,
-    agents: long && paired.length > 0 ? long.attach(agents, paired) : agents,
-  });
+  const complete = (tagged: Agents[]): Heterogeneity => {
+    const agents = long && paired.length > 0 ? long.attach(tagged, paired) : tagged;
+    return {
+      tastes: [...tastes, ...(interactions?.parameters(random.length, paired.length) ?? [])],
+      agents: interactions?.attach(agents, labelsOf(passed), nodes.length + used.length) ?? agents,
+    };
+  };
   if (spec.integration) {
     refuseGivenNodes(spec, frame);
     if (frame && observed.length === 0) warnings.push('The model has no demographics, so the agents are not used.');
     const people = frame && observed.length > 0 ? buildAgents(frame, observed, markets, warnings) : alike(marketIds);
-    const integration = { ...spec.integration, seed: spec.integration.seed ?? spec.seed };
-    if (nodes.length > 0) return complete(integrate(integration, nodes.length, people, marketIds));
+    const { integration } = spec;
+    if (nodes.length > 0) {
+      return complete(
+        isIntegrator(integration)
+          ? integrateBy(integration, nodes.length, people, marketIds)
+          : integrate({ ...integration, seed: integration.seed ?? spec.seed }, nodes.length, people, marketIds),
+      );
+    }
     warnings.push('Sigma has no free entry, so integration is not used.');
     return complete(people);
   }
+  if (!frame && random.length === 0)
+    throw new InputError('The spec has interactions but no agents. Add "agents": a table of market_ids and demographics.');
   if (!frame) {
     throw new InputError(
       'The spec has random terms but no agents. Add "agents": a table of market_ids, weights and nodes0, nodes1, …; ' +
@@ -147,7 +162,7 @@ function randomCoefficients(
   return complete(buildAgents(frame, [...readNodes(frame, nodes), ...observed], markets, warnings));
 }
 
-function assemble(spec: ModelSpec, tables: Tables): Problem {
+function assemble(spec: ModelSpec, tables: Tables, interactions?: Interactions): Problem {
   const { products } = tables;
   const warnings: string[] = [];
   requireRoles(products, ['market_ids', 'shares']);
@@ -158,13 +173,14 @@ function assemble(spec: ModelSpec, tables: Tables): Problem {
 
   const effects = spec.absorb ?? [];
   const regressors = buildDesign(spec.linear, 'linear', products, effects.length > 0);
-  const random = spec.random === undefined ? [] : buildDesign(spec.random, 'random', products);
+  const stated = spec.random === undefined ? [] : buildDesign(spec.random, 'random', products);
+  const random = [...stated, ...interactionTerms(spec, products)];
   const people = random.length > 0 ? tables.agents : undefined;
   const traits = microTraits(spec.micro, people);
   const { tastes, agents } =
     random.length === 0
       ? plainLogit(spec, ids, warnings)
-      : randomCoefficients(spec, random, tables, markets, warnings, traits.columns);
+      : randomCoefficients(spec, stated, tables, markets, warnings, traits.columns, interactions);
 
   const endogenous = endogenousColumns(spec, products, [...regressors, ...random], warnings);
   const listed: EquationParts = {
@@ -201,12 +217,13 @@ function assemble(spec: ModelSpec, tables: Tables): Problem {
     random: {
       names: labelsOf(random),
       columns: random.map(({ values }) => gather(values, rows)),
-      distributions: readDistributions(spec, labelsOf(random)),
+      distributions: [...readDistributions(spec, labelsOf(stated)), ...(interactions ? ['normal' as const] : [])],
     },
     tastes,
     nests,
     supply,
     micro: spec.micro && buildMicro(spec.micro, sources, nonlinear),
+    memory: spec.memory,
     endogenous,
     weighting: spec.weighting,
     standardErrors: spec.standardErrors,
@@ -215,12 +232,23 @@ function assemble(spec: ModelSpec, tables: Tables): Problem {
   };
 }
 
+/** `spec` is `given` with its defaults, and without the interactions' entries. */
+function buildInteracted(given: ModelSpec, spec: ModelSpec, tables: Tables): Problem {
+  const { products } = tables;
+  requireRoles(products, ['market_ids']);
+  const interactions = new Interactions(given, products, groupRows(products.labels('market_ids')));
+  const problem = withEstimator(spec, tables, withWeighting(spec, assemble(spec, tables, interactions)), interactions);
+  const interactedColumns = [...interactions.columnsRead];
+  if (problem.supply) refuseInteractedColumn(interactedColumns, products, 'prices', 'A supply side');
+  return { ...problem, interactedColumns };
+}
+
 /** Checks the model against its data, and arranges the data for estimation. The spec's own shape is taken on trust. */
 export function buildProblem(given: ModelSpec): Problem {
   checkEstimatorKeys(given);
-  const { spec, tables } = withDefaultAgents(given, openTables(given));
+  const { spec, tables } = withDefaultAgents(withoutInteractionEntries(given), openTables(given));
   return withAudit(
-    () => withEstimator(spec, tables, withWeighting(spec, assemble(spec, tables))),
+    () => spec.interactions ? buildInteracted(given, spec, tables) : withEstimator(spec, tables, withWeighting(spec, assemble(spec, tables))),
     () => auditTables(spec, tables),
   );
 }

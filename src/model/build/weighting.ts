@@ -2,6 +2,7 @@ import { InputError } from '../../base/errors.js';
 import { quote } from '../../data/wording.js';
 import { isRandom } from '../../integration/draws.js';
 import { nodeCount } from '../../integration/rules.js';
+import { isIntegrator } from '../extensions.js';
 import { checkWeightingMatrix, rowMoments } from '../moment-units.js';
 import type { Problem, Resampling } from '../problem.js';
 import { momentCount } from '../size.js';
@@ -16,6 +17,7 @@ function buildResampling({ integration, seed = 0 }: ModelSpec, problem: Problem,
   if (tastes.length === 0) throw cannotResample('the model has no draws, and so no simulation error. Remove it.');
   if (momentCount(problem) > rowMoments(problem).length)
     throw cannotResample('it does not cover micro moments. Remove it.');
+  if (isIntegrator(integration)) throw cannotResample('it cannot draw again from your own integrator. Remove it.');
   const dimensions = new Set(tastes.filter(({ kind }) => kind === 'sigma').map(({ trait }) => trait)).size;
   const { rule, size } = (dimensions > 0 && integration) || {};
   if (rule && isRandom(rule)) return { count, seed, draws: { rule, size, dimensions } };

@@ -65,7 +65,9 @@ export class BestDelta implements DifferencedTerm {
     for (let steps = 0, damping = 0; steps < NEWTON_STEPS && damping < 1e8; steps++) {
       const gradient = this.gradient(this.penalty?.implied());
       const before = error;
-      error = largestMagnitude(gradient.map((value, row) => value / buyers[row]));
+      const residuals = gradient.map((value, row) => value / buyers[row]);
+      error = largestMagnitude(residuals);
+      this.report(steps, residuals);
       this.program.effort.innerEvaluations += this.problem.markets.length;
       if (error <= TOLERANCE || (error <= ROUNDING_FLOOR && error > before / 2)) return;
       curvature.factor(
@@ -109,6 +111,14 @@ export class BestDelta implements DifferencedTerm {
   refresh(): void {
     this.evaluate();
     this.jacobian();
+  }
+
+  private report(iteration: number, residuals: Float64Array): void {
+    const { innerWatcher } = this.program.workspace;
+    if (!innerWatcher) return;
+    this.problem.markets.forEach(({ first, size }, market) =>
+      innerWatcher(market, iteration, largestMagnitude(residuals.subarray(first, first + size))),
+    );
   }
 
   private solve(b: Float64Array): Float64Array {

@@ -41,6 +41,7 @@ export function contraction(equations: ShareEquations, delta: usize, budget: i32
   for (const last = equations.evaluations + budget; equations.evaluations < last;) {
     equations.contractionResiduals(residuals, delta);
     const error = largestMagnitude(residuals, size);
+    equations.note(error);
     converged = watch.converged(error, delta, size);
     if (converged || !isFinite(error)) break;
     addMultiple(delta, -1, residuals, size);
@@ -62,6 +63,7 @@ export function squarem(equations: ShareEquations, delta: usize, budget: i32, en
   equations.contractionResiduals(first, delta);
   for (const last = equations.evaluations + budget; equations.evaluations < last;) {
     const error = largestMagnitude(first, size);
+    equations.note(error);
     converged = watch.converged(error, delta, size);
     if (converged || error <= enough || !isFinite(error)) break;
     copy(plain, delta, size);

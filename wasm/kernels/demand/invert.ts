@@ -48,4 +48,5 @@ export function invertMarket(record: usize, index: i32): void {
   else equations.residuals(residuals, delta);
   set(market.inversion, 0, converged ? 0 : max(largestMagnitude(residuals, size), f64.MIN_VALUE));
   set(market.inversion, 1, equations.evaluations);
+  set(market.inversion, 3, equations.iterations);
 }

@@ -16,9 +16,6 @@ class Likelihood {
   samples: usize;
   /** The population's choices less the sample's, by row. */
   counts: usize;
-  /** The rule for consumers: padded weights, and then a column for each dimension. */
-  nodes: usize;
-  nodeCount: i32;
   dimensions: i32;
   demographicCount: i32;
   pairTraitCount: i32;
@@ -32,6 +29,9 @@ class Sample {
   /** Demographics × consumers, and pair traits × products × consumers. */
   demographics: usize;
   pairTraits: usize;
+  /** The rule for consumers: padded weights, and then a column for each dimension. */
+  nodes: usize;
+  nodeCount: i32;
   /** The value; the gradient in δ and θ; and the Hessian's blocks δδ, δθ and θθ, as in a market; end to end. */
   out: usize;
 }
@@ -65,15 +65,15 @@ function addLogShares(out: usize, demand: Demand, market: Market, withDerivative
 }
 
 /** The market with the nodes for its draws. Demographics are left to fill in for each consumer. */
-function consumerMarket(job: Likelihood, market: Market): Market {
+function consumerMarket(job: Likelihood, sample: Sample, market: Market): Market {
   const own = changetype<Market>(take(offsetof<Market>() >> 2));
-  const draws = job.nodeCount;
+  const draws = sample.nodeCount;
   memory.copy(changetype<usize>(own), changetype<usize>(market), offsetof<Market>());
   own.draws = draws;
-  own.weights = job.nodes;
+  own.weights = sample.nodes;
   own.traits = take((job.dimensions + job.demographicCount) * draws);
   own.pairTraits = take(job.pairTraitCount * market.products * draws);
-  copy(own.traits, at(job.nodes, draws), job.dimensions * draws);
+  copy(own.traits, at(sample.nodes, draws), job.dimensions * draws);
   return own;
 }
 
@@ -94,7 +94,7 @@ export function likelihoodMarket(record: usize, index: i32): void {
     addLogShares(sample.out, demand, market, withDerivatives);
     clear(lambda, size);
   }
-  const own = consumerMarket(job, market);
+  const own = consumerMarket(job, sample, market);
   const draws = own.draws;
   for (let i = 0; i < sample.size; i++) {
     for (let d = 0; d < job.demographicCount; d++) {

@@ -46,6 +46,7 @@ export function newton(equations: ShareEquations, delta: usize, budget: i32): bo
   equations.oddsResiduals(residuals, delta);
   while (equations.evaluations < last) {
     const error = largestMagnitude(residuals, size);
+    equations.note(error);
     converged = error <= tolerance(delta, size);
     if (converged || !isFinite(error)) break;
 

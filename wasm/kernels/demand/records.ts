@@ -89,7 +89,10 @@ export class Market {
   deltaDelta: usize;
   deltaTheta: usize;
   thetaTheta: usize;
-  /** From the last inversion: its residual if it failed and else 0, and its number of share evaluations. */
+  /**
+   * From the last inversion: its residual if it failed and else 0, and its number of share evaluations. Then the address
+   * of a trace of residuals or 0, and the trace's room, which an inversion replaces by its number of iterations.
+   */
   inversion: usize;
   /** Room for the tiles of probabilities and then the shares, or 0 if they are not kept between passes. */
   kept: usize;

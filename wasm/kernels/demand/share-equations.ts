@@ -27,6 +27,10 @@ export class ShareEquations {
   observed: usize;
   factors: usize;
   pivots: usize;
+  /** Where each iteration's residual goes, or 0; how many fit there; and how many there have been. */
+  trace: usize;
+  room: i32;
+  iterations: i32;
 
   static create(demand: Demand, market: Market): ShareEquations {
     const self = changetype<ShareEquations>(take(offsetof<ShareEquations>() >> 2));
@@ -35,6 +39,9 @@ export class ShareEquations {
     self.market = market;
     self.size = size;
     self.evaluations = 0;
+    self.trace = <usize>get(market.inversion, 2);
+    self.room = <i32>get(market.inversion, 3);
+    self.iterations = 0;
     self.anchored = false;
     self.tiles = take(market.tiledSize());
     self.anchor = take(size);
@@ -58,6 +65,13 @@ export class ShareEquations {
     else this.anchorAt(delta);
     for (let j = 0; j < this.size; j++) set(out, j, Math.log(get(this.shares, j) / get(this.observed, j)));
     return Math.log(get(this.shares, this.size) / get(this.observed, this.size));
+  }
+
+  /** Records an iteration's largest residual, if anyone is watching. */
+  note(error: f64): void {
+    if (!this.trace) return;
+    if (this.iterations < this.room) set(this.trace, this.iterations, error);
+    this.iterations++;
   }
 
   nested(): bool {
