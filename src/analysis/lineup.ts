@@ -32,7 +32,19 @@ export function observedLineup(spec: ModelSpec, problem: Problem): Lineup {
   const linearTerms = buildDesign(spec.linear, 'linear', products, problem.demand.effects.length > 0);
   const stated = spec.random === undefined ? [] : buildDesign(spec.random, 'random', products);
   const randomTerms = [...stated, ...interactionTerms(spec, products)];
-  return { markets, shares, random, tastes, nests, inputRows, products, linearTerms, randomTerms, memory, interactedColumns };
+  return {
+    markets,
+    shares,
+    random,
+    tastes,
+    nests,
+    inputRows,
+    products,
+    linearTerms,
+    randomTerms,
+    memory,
+    interactedColumns,
+  };
 }
 
 /** Each id's index among the known ones. `key` is the option that gave it, and `noun` what it names. */

@@ -29,7 +29,9 @@ export function settingsOf(spec: Spec): Settings {
   }
   const weighted = ['gmm', 'el'].includes(spec.estimator ?? 'gmm');
   if (!weighted && ((spec.steps ?? 0) > 1 || spec.updateWeightsAtStart)) {
-    throw new InputError(`The estimator "${spec.estimator}" has no weights to update. Remove steps and updateWeightsAtStart.`);
+    throw new InputError(
+      `The estimator "${spec.estimator}" has no weights to update. Remove steps and updateWeightsAtStart.`,
+    );
   }
   const { ipopt, ...common } = spec.solverOptions ?? {};
   const solverOptions = { ...common, ipoptOptions: ipopt, log: spec.onLog };

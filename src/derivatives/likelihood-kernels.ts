@@ -117,13 +117,7 @@ export class LikelihoodKernels {
       arena.intsFrom(records).byteOffset,
       everyone.length > 0 ? stored(everyone) : 0,
     ];
-    this.record = arena.intsFrom([
-      ...addresses,
-      nodes.traits.length,
-      demographics.length,
-      pairTraits.length,
-      0,
-    ]);
+    this.record = arena.intsFrom([...addresses, nodes.traits.length, demographics.length, pairTraits.length, 0]);
   }
 
   /** Minus the log likelihood. With derivatives it fills the blocks. */

@@ -235,7 +235,12 @@ const specKeys = {
   }).optional(),
 } satisfies Record<keyof EstimationSpec, z.ZodType>;
 
-const schema = closed({ ...specKeys, onIteration: callback.optional(), onInnerIteration: callback.optional(), onLog: callback.optional() });
+const schema = closed({
+  ...specKeys,
+  onIteration: callback.optional(),
+  onInnerIteration: callback.optional(),
+  onLog: callback.optional(),
+});
 
 function describe({ path, message, input, code }: z.core.$ZodIssue): string {
   if (path.length === 0) return `The spec ${message}`;

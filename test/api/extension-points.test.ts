@@ -66,7 +66,12 @@ describe('onInnerIteration', () => {
 describe('interactions', () => {
   const value = ({ product, demographics }) => product.x * demographics.income;
   const fill = (values, { products, people, demographics }) =>
-    products.forEach(({ x }, j) => values.set(demographics.income.map((income) => x * income), j * people));
+    products.forEach(({ x }, j) =>
+      values.set(
+        demographics.income.map((income) => x * income),
+        j * people,
+      ),
+    );
   const base = { ...small, demographics: '0 + income' };
   const own = { ...base, interactions: { own: { value } }, pi: { own: 0.1 } };
 
@@ -85,14 +90,19 @@ describe('interactions', () => {
     const figures = (from) => [...from.elasticities(), ...from.consumerSurplus()].map((row) => row.value);
     expectClose(figures(fit), figures(ordinary), 1e-6);
     const changes = { remove: [{ product_ids: 'p0' }], prices: 'hold' };
-    const after = (from) => from.counterfactual(changes).products.map((row) => JSON.stringify(row, (_, v) => (typeof v === 'number' ? +v.toFixed(5) : v)));
+    const after = (from) =>
+      from
+        .counterfactual(changes)
+        .products.map((row) => JSON.stringify(row, (_, v) => (typeof v === 'number' ? +v.toFixed(5) : v)));
     expect(after(fit)).toEqual(after(ordinary));
   });
 
   test.each(CONSUMER_ESTIMATORS)('and in %s', async (estimator) => {
     const pi = { 'prices,income': 0, own: 0 };
-    const fit = await estimate({ ...sampled, estimator, pi, interactions: { own: { fill } } });
-    expectSame(fit, await estimate({ ...sampled, estimator }));
+    // Mixed logit needs a sample in each market.
+    const products = sampled.products.filter(({ market_ids }) => estimator !== 'mixed-logit' || market_ids !== 2);
+    const spec = { ...sampled, products, estimator };
+    expectSame(await estimate({ ...spec, pi, interactions: { own: { fill } } }), await estimate(spec));
   });
 
   test('they need no random formula, and take bounds', async () => {
@@ -107,9 +117,9 @@ describe('interactions', () => {
       /"own" is Infinity in market "m3", for product "p1" and the agent at index 0, income = /,
     );
     const agentsOnly = (values, { people }) => people !== 200 && values.fill(1);
-    await expect(estimate({ ...sampled, estimator: 'mdle', interactions: { own: { fill: agentsOnly } } })).rejects.toThrow(
-      /"own" is NaN in market "0", for product "p0" and the consumer in consumers.*row 1/,
-    );
+    await expect(
+      estimate({ ...sampled, estimator: 'mdle', interactions: { own: { fill: agentsOnly } } }),
+    ).rejects.toThrow(/"own" is NaN in market "0", for product "p0" and the consumer in consumers.*row 1/);
     await expect(estimate({ ...own, interactions: { own: { value, fill } } })).rejects.toThrow('either value or fill');
   });
 
@@ -143,7 +153,11 @@ describe('integrators', () => {
     const spec = { ...bare, integration: { once: () => 'shared', forMarket } };
     (await estimate(spec)).elasticities();
     expect([calls.length, calls[1]]).toEqual([40, [1, 'm1', 'shared']]);
-    expect(buildProblem(spec).markets.slice(0, 3).map(({ agents }) => agents.weights.length)).toEqual([3, 2, 3]);
+    expect(
+      buildProblem(spec)
+        .markets.slice(0, 3)
+        .map(({ agents }) => agents.weights.length),
+    ).toEqual([3, 2, 3]);
   });
 
   test("consumers take their own market's rule", async () => {
@@ -151,10 +165,14 @@ describe('integrators', () => {
     const objective = async (markets, consumerIntegration) => {
       const within = (rows) => rows.filter(({ market_ids }) => markets.includes(market_ids));
       const tables = { products: within(sampled.products), consumers: within(sampled.consumers) };
-      return (await estimate({ ...sampled, ...tables, estimator: 'mixed-logit', steps: 0, consumerIntegration })).objective;
+      return (await estimate({ ...sampled, ...tables, estimator: 'mixed-logit', steps: 0, consumerIntegration }))
+        .objective;
     };
     const forMarket = (dimensions, market) => hermite(Number(market) < 2 ? 1 : 9, dimensions);
-    const parts = [await objective([0, 1], { rule: 'product', size: 1 }), await objective([3, 4], { rule: 'product', size: 9 })];
+    const parts = [
+      await objective([0, 1], { rule: 'product', size: 1 }),
+      await objective([3, 4], { rule: 'product', size: 9 }),
+    ];
     expect(await objective([0, 1, 3, 4], { forMarket })).toBeCloseTo(parts[0] + parts[1], 7);
   });
 
@@ -180,7 +198,8 @@ describe('memory', () => {
 
   test('governs what is allocated', () => {
     const bytes = (memory, size) => {
-      const problem = buildProblem({ ...small, agents: undefined, integration: { rule: 'monte-carlo', size }, memory });
+      const rule = { weights: new Float64Array(size).fill(1 / size), nodes: [new Float64Array(size).fill(1)] };
+      const problem = buildProblem({ ...small, agents: undefined, integration: { once: () => rule }, memory });
       const { model, close } = openSession(problem, { threads: 1 });
       const used = model.program.workspace.arena.mark();
       close();
@@ -205,7 +224,10 @@ test.each(['onInnerIteration', 'interactions:', 'forMarket', 'memory:'])('the ex
   const { products, agents, ...model } = small;
   writeFileSync(join(folder, 'products.csv'), toCsv(products));
   writeFileSync(join(folder, 'agents.csv'), toCsv(agents));
-  writeFileSync(join(folder, 'spec.json'), JSON.stringify({ ...model, products: 'products.csv', agents: 'agents.csv' }));
+  writeFileSync(
+    join(folder, 'spec.json'),
+    JSON.stringify({ ...model, products: 'products.csv', agents: 'agents.csv' }),
+  );
   const code = codeBlocks('docs/extending.md', 'js').find((block) => block.includes(key));
   const { stdout, stderr } = runExample(code, folder);
   expect([stderr, /\d/.test(stdout), /NaN|undefined|Infinity/.test(stdout)]).toEqual(['', true, false]);

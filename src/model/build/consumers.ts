@@ -94,7 +94,9 @@ function readTraits(
       `${consumers.table.place(row)}: the demographic ${quote(design[index].label)} is ${values[row]}. Change the term, or correct the row.`,
     );
   };
-  const passed = spec.interactions ? design.map(({ label }, index): [string, Float64Array] => [label, read(index)]) : [];
+  const passed = spec.interactions
+    ? design.map(({ label }, index): [string, Float64Array] => [label, read(index)])
+    : [];
   return { columns: demographics.map(read), passed, dimensions: nodes.length };
 }
 
@@ -117,7 +119,12 @@ function consumerRules({ consumerIntegration, seed }: ModelSpec, dimensions: num
     const nodesFor = (market: string): Agents => {
       const { weights, nodes } = ruleFor(market);
       checkLimit(weights.length, MAX_CONSUMER_NODES, 'nodes for each consumer', 'consumerIntegration');
-      checkLimit((stored += weights.length * (1 + dimensions)), MAX_STORED_NUMBERS, 'stored numbers', 'consumerIntegration');
+      checkLimit(
+        (stored += weights.length * (1 + dimensions)),
+        MAX_STORED_NUMBERS,
+        'stored numbers',
+        'consumerIntegration',
+      );
       return { weights, traits: nodes };
     };
     return consumerIntegration.forMarket ? nodesFor : always(nodesFor(''));
@@ -130,7 +137,12 @@ function consumerRules({ consumerIntegration, seed }: ModelSpec, dimensions: num
 }
 
 /** The sample of consumers, for the estimators that use one. */
-export function buildConsumers(spec: ModelSpec, { products, agents, consumers }: Tables, problem: Problem, interactions?: Interactions): Consumers {
+export function buildConsumers(
+  spec: ModelSpec,
+  { products, agents, consumers }: Tables,
+  problem: Problem,
+  interactions?: Interactions,
+): Consumers {
   if (!consumers) {
     throw new InputError(
       `The estimator "${spec.estimator}" needs "consumers": a table of market_ids, choice and the demographics.`,

@@ -152,7 +152,9 @@ function randomCoefficients(
     return complete(people);
   }
   if (!frame && random.length === 0)
-    throw new InputError('The spec has interactions but no agents. Add "agents": a table of market_ids and demographics.');
+    throw new InputError(
+      'The spec has interactions but no agents. Add "agents": a table of market_ids and demographics.',
+    );
   if (!frame) {
     throw new InputError(
       'The spec has random terms but no agents. Add "agents": a table of market_ids, weights and nodes0, nodes1, …; ' +
@@ -248,7 +250,10 @@ export function buildProblem(given: ModelSpec): Problem {
   checkEstimatorKeys(given);
   const { spec, tables } = withDefaultAgents(withoutInteractionEntries(given), openTables(given));
   return withAudit(
-    () => spec.interactions ? buildInteracted(given, spec, tables) : withEstimator(spec, tables, withWeighting(spec, assemble(spec, tables))),
+    () =>
+      spec.interactions
+        ? buildInteracted(given, spec, tables)
+        : withEstimator(spec, tables, withWeighting(spec, assemble(spec, tables))),
     () => auditTables(spec, tables),
   );
 }
