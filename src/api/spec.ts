@@ -1,7 +1,7 @@
 import { InputError } from '../base/errors.js';
 import type { Progress } from '../estimation/result.js';
 import type { InnerProgress, Settings } from '../estimation/settings.js';
-import type { EstimationSpec } from '../model/spec.js';
+import { type EstimationSpec, estimatorName } from '../model/spec.js';
 
 const DEFAULT_STEPS = 2;
 
@@ -27,10 +27,10 @@ export function settingsOf(spec: Spec): Settings {
   if (method === 'nfp' && formulation === 'lifted') {
     throw new InputError('The lifted formulation is a form of the MPEC. Use method "mpec", or formulation "compact".');
   }
-  const weighted = ['gmm', 'el'].includes(spec.estimator ?? 'gmm');
+  const weighted = ['gmm', 'el'].includes(estimatorName(spec));
   if (!weighted && ((spec.steps ?? 0) > 1 || spec.updateWeightsAtStart)) {
     throw new InputError(
-      `The estimator "${spec.estimator}" has no weights to update. Remove steps and updateWeightsAtStart.`,
+      `The estimator "${estimatorName(spec)}" has no weights to update. Remove steps and updateWeightsAtStart.`,
     );
   }
   const { ipopt, ...common } = spec.solverOptions ?? {};

@@ -6,6 +6,7 @@ import type { EstimationResult } from './result.js';
 import { Searcher } from './searcher.js';
 import type { Settings } from './settings.js';
 import { candidatesAfter, runSteps, type StepOutcome } from './steps.js';
+import { checkUserDerivatives } from './user-derivatives.js';
 
 async function withSearcher<Result>(problem: Problem, settings: Settings, use: (searcher: Searcher) => Promise<Result>): Promise<Result> {
   const searcher = await Searcher.open(problem, settings);
@@ -30,6 +31,8 @@ export async function estimateProblem(problem: Problem, settings: Settings): Pro
   const own = first?.stopped ? { ...settings, onIteration: () => false } : settings;
   return withSearcher(problem, own, async (searcher) => {
     const steps = await runSteps(searcher, own, first && candidatesAfter(first));
+    if (steps[steps.length - 1].outcome.status === 'optimal')
+      checkUserDerivatives(searcher.session.estimation.userFunctions ?? [], 'estimates');
     return { result: describeSteps(searcher, own, steps), effort: searcher.session.model.program.effort };
   });
 }

@@ -25,7 +25,7 @@ export function inspectProgram<Result>(
 
 /** GMM's program is counted by formula, even one too large to build. The others are built. */
 export function exactSize(problem: Problem, formulation: Formulation): ProgramSize {
-  if ((problem.estimator ?? 'gmm') === 'gmm') return programSize(problem, formulation);
+  if ((problem.estimator ?? 'gmm') === 'gmm' && !problem.extraMoments) return programSize(problem, formulation);
   const { mpec, close } = openSession(problem, { formulation, threads: 1 });
   const { variableCount, constraintCount, jacobianBlocks, hessianBlocks } = mpec.program;
   const [jacobianNonzeros, hessianNonzeros] = [jacobianBlocks, hessianBlocks].map((blocks) =>

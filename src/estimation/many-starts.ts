@@ -89,8 +89,11 @@ export async function searchAll(
     },
     here: runner(searcher, candidates, hear),
     count: candidates.length,
-    // Interleaved logs could not be read, and a callback cannot go to another thread.
-    threads: log || settings.onInnerIteration ? 1 : (settings.threads ?? coreCount()),
+    // Interleaved logs could not be read, and a function cannot go to another thread.
+    threads:
+      log || settings.onInnerIteration || searcher.session.estimation.userFunctions?.length
+        ? 1
+        : (settings.threads ?? coreCount()),
     onResult(index, result) {
       results[index] = { ...result, starts: candidates[index].starts };
       if (!heard.has(index)) for (const iteration of result.trace) hear(index, iteration);

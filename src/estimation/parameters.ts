@@ -2,7 +2,7 @@ import { CHOLESKY_LABELS, linearEquations, nonlinearParameters, type Problem } f
 import type { Labelled, ParameterValues } from './result.js';
 
 /** The order in which kinds are reported. */
-export const KINDS = ['beta', 'sigma', 'pi', 'rho', 'gamma', 'priceEquation', 'cholesky'] as const;
+export const KINDS = ['beta', 'sigma', 'pi', 'rho', 'gamma', 'priceEquation', 'cholesky', 'extra'] as const;
 
 export interface ParameterName {
   readonly kind: keyof ParameterValues;
@@ -16,8 +16,8 @@ export function parameterNames(problem: Problem): ParameterName[] {
     regressors.names.map((label): ParameterName => ({ kind: side === 0 ? 'beta' : 'gamma', label })),
   );
   const names = [...nonlinearParameters(problem), ...linear];
-  if (problem.estimator !== 'ml') return names;
   const named = (kind: ParameterName['kind'], labels: readonly string[]): ParameterName[] => labels.map((label) => ({ kind, label }));
+  if (problem.estimator !== 'ml') return [...names, ...named('extra', Object.keys(problem.custom?.parameters ?? {}))];
   return [...names, ...named('priceEquation', problem.demand.instrumentNames), ...named('cholesky', CHOLESKY_LABELS)];
 }
 
@@ -34,7 +34,7 @@ export function labelled(names: readonly ParameterName[], values: ArrayLike<numb
     sigma: ofKind('sigma'),
     pi: ofKind('pi'),
     ...(has('rho') && { rho: ofKind('rho')[''] ?? ofKind('rho') }),
-    ...Object.fromEntries((['gamma', 'priceEquation', 'cholesky'] as const).filter(has).map((kind) => [kind, ofKind(kind)])),
+    ...Object.fromEntries((['gamma', 'priceEquation', 'cholesky', 'extra'] as const).filter(has).map((kind) => [kind, ofKind(kind)])),
   };
 }
 

@@ -17,6 +17,8 @@ export interface ParameterValues {
   /** For `ml`: the coefficients of price on the instruments, and the root of the covariance of ξ and its error η. */
   readonly priceEquation?: Labelled;
   readonly cholesky?: Labelled;
+  /** A custom estimator's own. */
+  readonly extra?: Labelled;
 }
 
 /**
@@ -82,6 +84,8 @@ export interface EstimationResult extends ParameterValues {
   readonly status: Status;
   /** Absent means `gmm`. */
   readonly estimator?: EstimatorName;
+  /** The name that the user gave a `custom` one. */
+  readonly estimatorName?: string;
   /** For GMM, N·ḡ′Wḡ; for `el`, the likelihood-ratio statistic; else minus the log likelihood, with any penalty. */
   readonly objective: number;
   readonly logLikelihood?: number;

@@ -8,12 +8,14 @@ import { search, type SearchOutcome, unsolved } from './search.js';
 import { openSession, type Session } from './session.js';
 import type { Settings } from './settings.js';
 import { forcePositiveDiagonal, preferPositiveDiagonal } from './signs.js';
+import { checkUserDerivatives } from './user-derivatives.js';
 
 /** Searches one problem's objective, from any start and under any weights. It must be closed. */
 export class Searcher {
   readonly session: Session;
   private readonly minimise: Minimiser;
   private readonly analysisCache = new AnalysisCache();
+  private derivativesChecked = false;
 
   private constructor(
     readonly problem: Problem,
@@ -33,7 +35,10 @@ export class Searcher {
   /** Makes a start feasible, forgetting all earlier points and factorisations. */
   startAt(start: Float64Array): void {
     this.analysisCache.release();
-    this.session.estimation.moveToStart(start);
+    const { estimation } = this.session;
+    estimation.moveToStart(start);
+    if (!this.derivativesChecked) checkUserDerivatives(estimation.userFunctions ?? [], 'start');
+    this.derivativesChecked = true;
   }
 
   /** Searches from the current, feasible point. */

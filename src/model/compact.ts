@@ -6,6 +6,8 @@ import type { DifferencedTerm } from './program/differenced-curvature.js';
 import { CovarianceMoments } from './terms/covariance-moments.js';
 import { GmmTerm, type MomentGroup } from './terms/gmm.js';
 import { MicroMoments } from './terms/micro-moments.js';
+import { UserMoments } from './terms/user-terms.js';
+import { UserView } from './terms/user-view.js';
 
 export interface GmmProgram extends Equations {
   readonly gmm: GmmTerm;
@@ -13,6 +15,7 @@ export interface GmmProgram extends Equations {
 
 export interface CompactProgram extends GmmProgram, SearchProgram {
   readonly micro?: MicroMoments;
+  readonly extraMoments: readonly UserMoments[];
 }
 
 /**
@@ -24,8 +27,12 @@ export function compactProgram(workspace: Workspace, problem: Problem, innerLoop
   const { program, equations, kernels } = base;
   const others: (MomentGroup & DifferencedTerm)[] = [];
   if (problem.supply?.covariance) others.push(new CovarianceMoments(program, problem.supply.covariance, equations));
+  const extraMoments = (problem.extraMoments ?? []).map(
+    (set) => new UserMoments(program, new UserView(problem, base), set),
+  );
+  others.push(...extraMoments);
   const micro = problem.micro && kernels && new MicroMoments(program, problem, problem.micro, kernels, base);
   if (micro) others.push(micro);
   const gmm = new GmmTerm(program, equations, [...equations, ...others]);
-  return { ...base, gmm, micro, reduction: base.finish(...others) };
+  return { ...base, gmm, micro, extraMoments, reduction: base.finish(...others) };
 }

@@ -11,13 +11,14 @@ import { LiftedShares } from './terms/lifted-shares.js';
 import { addDemandVariables } from './terms/variables.js';
 
 /** Refuses, by name, what the lifted formulation does not cover. */
-export function checkLiftable({ nests, random, tastes, supply, micro }: Problem): void {
+export function checkLiftable({ nests, random, tastes, supply, micro, extraMoments }: Problem): void {
   const features = {
     nests,
     'transformed coefficients': random.distributions?.some((name) => name !== 'normal'),
     'demographics that vary by product': tastes.some((taste) => taste.byProduct),
     'covariance restrictions': supply?.covariance,
     'micro moments': micro,
+    'extra moments': extraMoments,
   };
   const used = Object.entries(features).flatMap(([name, present]) => (present ? [name] : []));
   if (used.length > 0)

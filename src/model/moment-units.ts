@@ -19,11 +19,12 @@ interface InstrumentSet extends Pick<LinearEquation, 'instrumentNames' | 'triang
   readonly regressors?: LinearEquation['regressors'];
 }
 
-function instrumentSets({ demand, supply }: Problem): InstrumentSet[] {
+function instrumentSets({ demand, supply, extraMoments = [] }: Problem): InstrumentSet[] {
   return [
     { ...demand, kind: 'demand' },
     ...(supply ? [{ ...supply.equation, kind: 'supply' }] : []),
     ...(supply?.covariance ? [{ ...supply.covariance, kind: 'covariance' }] : []),
+    ...extraMoments.map((set) => ({ ...set, kind: 'extra' })),
   ];
 }
 

@@ -4,6 +4,7 @@ import type { Consumers } from '../derivatives/likelihood-kernels.js';
 import type { Effect } from './absorb.js';
 import type { Micro } from './micro.js';
 import type { CovarianceType, Divergence, EstimatorName } from './spec.js';
+import type { CustomEstimator, ExtraMomentSet } from './user-terms.js';
 
 export interface NamedColumns {
   readonly names: readonly string[];
@@ -113,6 +114,9 @@ export interface Problem {
   readonly supply?: Supply;
   /** Default: `gmm`. */
   readonly estimator?: EstimatorName;
+  /** These two may hold the user's functions, which no other thread can be sent. */
+  readonly custom?: CustomEstimator;
+  readonly extraMoments?: readonly ExtraMomentSet[];
   readonly divergence?: Divergence;
   readonly consumers?: Consumers;
   /** For `ml`: the endogenous column, less the absorbed effects. */

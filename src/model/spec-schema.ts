@@ -17,6 +17,7 @@ import {
   SOLVERS,
   type EstimationSpec,
 } from './spec.js';
+import { BUILT_IN_TERMS } from './user-terms.js';
 
 const MAX_STEPS = 100;
 const MAX_MICRO_MOMENTS = 200;
@@ -161,6 +162,35 @@ const interactions = byName(
   'must hold at least one interaction, each under a name without a comma.',
 );
 
+const termName = z.string('must be a name, as text.').min(1);
+const extraMoments = z.array(
+  closed({ name: termName, instruments: formula.optional(), residuals: callback, gradient: callback }),
+  'must be a list, such as [{name, residuals, gradient}].',
+);
+
+/** Text or an object, with the faults of the one that was given, which a union would hide. */
+function textOr(text: z.ZodType, object: z.ZodType): z.ZodType {
+  return z.unknown().check(({ value, issues }) => {
+    const { error } = (isRecord(value) ? object : text).safeParse(value, { jitless: true, reportInput: true });
+    for (const { path, message, input } of error?.issues ?? []) issues.push({ code: 'custom', path, message, input });
+  });
+}
+
+const customEstimator = closed({
+  name: termName,
+  terms: z
+    .array(
+      textOr(choice(BUILT_IN_TERMS), closed({ name: termName, value: callback, gradient: callback })),
+      'must be a list of at least one term.',
+    )
+    .min(1),
+  parameters: byName(
+    closed({ start: finite, lower: finite.optional(), upper: finite.optional() }),
+    '{"scale": {"start": 1, "lower": 0}}',
+  ).optional(),
+  covariance: choice(['inverse-hessian']).optional(),
+});
+
 const specKeys = {
   products: table,
   agents: table.optional(),
@@ -215,7 +245,8 @@ const specKeys = {
   covarianceMean: finite.optional(),
   micro: micro.optional(),
   updateWeightsAtStart: z.boolean('must be true or false.').optional(),
-  estimator: choice(ESTIMATORS).optional(),
+  estimator: textOr(choice(ESTIMATORS), customEstimator).optional(),
+  extraMoments: extraMoments.optional(),
   divergence: choice(DIVERGENCES).optional(),
   steps: wholeNumber(0, MAX_STEPS).optional(),
   minimumDistance: formula.optional(),

@@ -3,6 +3,7 @@ import type { Distribution, MemorySetting } from '../derivatives/demand-data.js'
 import type { Integration } from '../integration/rule.js';
 import type { Integrator, Interaction } from './extensions.js';
 import type { MicroSpec } from './micro.js';
+import type { CustomEstimator, ExtraMoments } from './user-terms.js';
 
 /** Labelled, `{"prices,prices": 2.4}`, where each entry named is free; or a matrix, where zeros are fixed. */
 export type StartingValues = Readonly<Record<string, number>> | readonly (readonly number[])[];
@@ -16,7 +17,7 @@ export type CovarianceType = (typeof COVARIANCE_TYPES)[number];
 /** Those that use a sample of consumers. */
 export const CONSUMER_ESTIMATORS = ['cler', 'cheap-cler', 'mdle', 'share-constraint', 'mixed-logit'] as const;
 export const ESTIMATORS = ['gmm', 'el', 'ml', ...CONSUMER_ESTIMATORS] as const;
-export type EstimatorName = (typeof ESTIMATORS)[number];
+export type EstimatorName = (typeof ESTIMATORS)[number] | 'custom';
 export const DIVERGENCES = ['empirical', 'exponential-tilting', 'continuously-updated'] as const;
 export type Divergence = (typeof DIVERGENCES)[number];
 
@@ -61,7 +62,9 @@ export interface ModelSpec {
   readonly builtInstruments?: readonly InstrumentBuilder[];
   readonly builtSupplyInstruments?: readonly InstrumentBuilder[];
   /** Default: `gmm`. */
-  readonly estimator?: EstimatorName;
+  readonly estimator?: (typeof ESTIMATORS)[number] | CustomEstimator;
+  /** Your own moments, which join those of GMM. */
+  readonly extraMoments?: readonly ExtraMoments[];
   /** A row for each sampled consumer: `market_ids`, `choice` (empty for the outside good) and the demographics. */
   readonly consumers?: TableInput;
   /** The products' column that holds the market's population. */
@@ -170,6 +173,10 @@ export interface EstimationSpec extends ModelSpec {
   /** Default: all cores. */
   readonly threads?: number;
   readonly solverOptions?: SolverOptions;
+}
+
+export function estimatorName({ estimator = 'gmm' }: Pick<ModelSpec, 'estimator'>): EstimatorName {
+  return typeof estimator === 'string' ? estimator : 'custom';
 }
 
 export function usesConsumers({ estimator }: Pick<ModelSpec, 'estimator'>): boolean {

@@ -9,6 +9,7 @@ export const PARAMETER_KINDS = [
   { kind: 'gamma', title: 'Gamma: marginal costs' },
   { kind: 'priceEquation', title: 'Price equation' },
   { kind: 'cholesky', title: 'Root of the covariance of xi and eta' },
+  { kind: 'extra', title: "The estimator's own parameters" },
 ] as const;
 
 type Kind = (typeof PARAMETER_KINDS)[number]['kind'];

@@ -57,11 +57,12 @@ export function overviewFields(result: EstimationResult): string[][] {
   const parameters = parameterGroups(result).reduce((total, { rows }) => total + rows.length, 0);
   const data = `${count(sizes.rows, 'row')} in ${count(sizes.markets, 'market')}`;
   const method = `${result.method} (${result.formulation}) on ${result.solver}`;
-  const { estimator = 'gmm', divergence, likelihoodRatio: ratio } = result;
+  const { estimator = 'gmm', likelihoodRatio: ratio } = result;
+  const variant = result.divergence ?? result.estimatorName;
   const steps = status === 'evaluated' || estimator !== 'gmm' ? '' : `${count(result.steps.length, 'GMM step')}, `;
   return [
     ['Status', `${result.converged ? `converged (${status})` : status}. ${EXPLANATIONS[status]}`],
-    ...(estimator === 'gmm' ? [] : [['Estimator', divergence ? `${estimator} (${divergence})` : estimator]]),
+    ...(estimator === 'gmm' ? [] : [['Estimator', variant ? `${estimator} (${printable(variant)})` : estimator]]),
     ['Objective', formatNumber(result.objective, 10)],
     ...(ratio
       ? [

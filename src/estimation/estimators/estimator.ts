@@ -3,6 +3,7 @@ import type { InnerLoop } from '../../derivatives/market-kernels.js';
 import type { SearchProgram } from '../../model/equations.js';
 import type { Lifting } from '../../model/lifted.js';
 import type { Problem } from '../../model/problem.js';
+import type { UserFunction } from '../../model/terms/user-terms.js';
 import type { Workspace } from '../../runtime/workspace.js';
 import type { EstimationResult } from '../result.js';
 
@@ -28,6 +29,8 @@ export interface Estimation {
   readonly reporting?: Matrix;
   /** The model has σ > 0, so a search that ends at a negative σ resumes from its mirror image. */
   readonly positiveSigma?: boolean;
+  /** The user's own terms, whose derivatives are checked at the start and at the estimates. */
+  readonly userFunctions?: readonly UserFunction[];
   /** Absent where there is no lifted formulation. */
   lift?(): Lifting;
   /** Makes a start feasible, forgetting earlier points. It chooses the entries that are NaN or missing. */

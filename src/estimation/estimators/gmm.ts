@@ -7,7 +7,7 @@ import { microFit } from '../micro-fit.js';
 import { moveToStart } from '../starts.js';
 import { describeWeights, gmmCovariance, setGivenWeights, updateWeights } from '../weights.js';
 import type { Estimator } from './estimator.js';
-import { equationDetails } from './market-level.js';
+import { equationDetails, startBefore } from './market-level.js';
 
 function lift(problem: Problem, model: CompactProgram): Lifting {
   return new Lifting(problem, model, ({ program, equations }) => {
@@ -28,7 +28,13 @@ export const gmm: Estimator = {
         update: () => updateWeights(problem, model),
       },
       lift: () => lift(problem, model),
-      moveToStart: (start) => moveToStart(problem, model, start),
+      userFunctions: model.extraMoments.map((moments) => moments.weightedSum()),
+      moveToStart(start) {
+        if (model.extraMoments.length === 0) return moveToStart(problem, model, start);
+        // The user's functions may not be finite at coefficients of zero, so those are fitted first.
+        startBefore(model.extraMoments[0], problem, model, start);
+        model.program.restore();
+      },
       covariance: (steps) => gmmCovariance(problem, model, steps),
       details: ({ weightsUpdated, warnings }) => ({
         ...equationDetails(problem, model, warnings),

@@ -11,7 +11,7 @@ import type { Consumers, ConsumerSample } from '../../derivatives/likelihood-ker
 import { buildRule, nodeCount } from '../../integration/rules.js';
 import { isIntegrator } from '../extensions.js';
 import type { Problem } from '../problem.js';
-import type { ModelSpec } from '../spec.js';
+import { estimatorName, type ModelSpec } from '../spec.js';
 import type { Tables } from './agent-products.js';
 import { choiceCounts } from './counts.js';
 import { gather } from './groups.js';
@@ -145,7 +145,7 @@ export function buildConsumers(
 ): Consumers {
   if (!consumers) {
     throw new InputError(
-      `The estimator "${spec.estimator}" needs "consumers": a table of market_ids, choice and the demographics.`,
+      `The estimator "${estimatorName(spec)}" needs "consumers": a table of market_ids, choice and the demographics.`,
     );
   }
   together(

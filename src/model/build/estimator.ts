@@ -3,15 +3,16 @@ import type { Frame } from '../../data/frame.js';
 import { listNames } from '../../data/wording.js';
 import { absorb } from '../absorb.js';
 import type { Problem } from '../problem.js';
-import { type EstimatorName, type ModelSpec, usesConsumers } from '../spec.js';
+import { type EstimatorName, estimatorName, type ModelSpec, usesConsumers } from '../spec.js';
 import type { Tables } from './agent-products.js';
 import { buildConsumers } from './consumers.js';
 import { gather } from './groups.js';
 import type { Interactions } from './interactions.js';
+import { checkedCustomEstimator } from './user-terms.js';
 
 const DRAWS_WITHOUT_DEMOGRAPHICS = 10_000;
 
-const GMM_ONLY = ['micro', 'covarianceInstruments', 'weightingMatrix', 'centreMoments', 'resampleDraws'] as const;
+const GMM_ONLY = ['micro', 'extraMoments', 'covarianceInstruments', 'weightingMatrix', 'centreMoments', 'resampleDraws'] as const;
 
 const CONSUMERS_ONLY = ['consumers', 'marketSize', 'consumerIntegration'] as const;
 
@@ -19,6 +20,7 @@ const CONSUMERS_ONLY = ['consumers', 'marketSize', 'consumerIntegration'] as con
 function refusedKeys(estimator: EstimatorName): (keyof ModelSpec)[] {
   if (estimator === 'gmm') return [...CONSUMERS_ONLY, 'divergence'];
   if (estimator === 'el') return [...CONSUMERS_ONLY, ...GMM_ONLY];
+  if (estimator === 'custom') return [...CONSUMERS_ONLY, ...GMM_ONLY, 'divergence', 'weighting', 'standardErrors'];
   const likelihoods = [...GMM_ONLY, 'divergence', 'costs', 'nesting', 'rho', 'weighting'] as const;
   return estimator === 'ml'
     ? [...likelihoods, ...CONSUMERS_ONLY, 'standardErrors']
@@ -27,7 +29,7 @@ function refusedKeys(estimator: EstimatorName): (keyof ModelSpec)[] {
 
 /** Refuses the keys that the estimator would ignore. */
 export function checkEstimatorKeys(spec: ModelSpec): void {
-  const { estimator = 'gmm' } = spec;
+  const estimator = estimatorName(spec);
   const idle: string[] = refusedKeys(estimator).filter((key) => spec[key] !== undefined);
   if (usesConsumers(spec) && spec.bounds?.beta) idle.push('bounds.beta');
   // The likelihood's probabilities are never kept.
@@ -75,12 +77,13 @@ function checkZeroShares({ shares, demand, inputRows }: Problem, products: Frame
 
 /** The problem with what its estimator needs. */
 export function withEstimator(spec: ModelSpec, tables: Tables, problem: Problem, interactions?: Interactions): Problem {
-  const { estimator = 'gmm', divergence } = spec;
+  const estimator = estimatorName(spec);
   if (estimator === 'cler') checkZeroShares(problem, tables.products);
   return {
     ...problem,
     estimator,
-    divergence,
+    custom: checkedCustomEstimator(spec),
+    divergence: spec.divergence,
     instrumented: estimator === 'ml' ? instrumented(problem, tables.products) : undefined,
     consumers: usesConsumers(spec) ? buildConsumers(spec, tables, problem, interactions) : undefined,
   };

@@ -27,6 +27,7 @@ import { mapRoles, requireRoles } from './roles.js';
 import { readShares } from './shares.js';
 import { buildSupply, costParts } from './supply.js';
 import { buildTastes, readDistributions, readNodes } from './tastes.js';
+import { buildExtraMoments } from './user-terms.js';
 import { withWeighting } from './weighting.js';
 
 /** How consumers differ: the free entries of Σ and Π, and each market's agents. */
@@ -199,13 +200,19 @@ function assemble(spec: ModelSpec, tables: Tables, interactions?: Interactions):
   const costs = costParts(spec, products, endogenous, warnings);
   const supply = costs && buildSupply(spec, costs, { linear: regressors, random }, products, markets);
   const equations = costs ? [demand, costs] : [demand];
-  const covariances = supply?.covariance?.basis.length ?? 0;
+  const extraMoments = buildExtraMoments(spec, products, rows);
+  const further = [supply?.covariance, ...(extraMoments ?? [])].reduce((sum, set) => sum + (set?.basis.length ?? 0), 0);
   const nonlinear = tastes.length + (nests?.rhos.length ?? 0);
-  // The consumers' choices identify θ, so the instruments need cover β alone.
-  checkMomentCount(equations, usesConsumers(spec) ? 0 : nonlinear, covariances + (spec.micro?.moments.length ?? 0));
+  // The consumers' choices or the user's terms identify θ, so the instruments need cover β alone.
+  const ownTerms = typeof spec.estimator === 'object' && spec.estimator.terms.some((term) => term !== 'gmm');
+  checkMomentCount(
+    equations,
+    usesConsumers(spec) || ownTerms ? 0 : nonlinear,
+    further + (spec.micro?.moments.length ?? 0),
+  );
   const rowMoments = equations.reduce(
     (sum, { exogenous, excluded }) => sum + exogenous.length + excluded.length,
-    covariances,
+    further,
   );
   const arranged = ids.map((id, t) => ({ id, first: starts[t], size: starts[t + 1] - starts[t], agents: agents[t] }));
   const sources = { products, agents: people, traits, markets: arranged, inputRows: rows };
@@ -224,6 +231,7 @@ function assemble(spec: ModelSpec, tables: Tables, interactions?: Interactions):
     tastes,
     nests,
     supply,
+    extraMoments,
     micro: spec.micro && buildMicro(spec.micro, sources, nonlinear),
     memory: spec.memory,
     endogenous,

@@ -17,7 +17,7 @@ export interface MomentGroup {
   readonly moments: Variables;
   /** The first W is this multiple of the identity. */
   readonly initialWeight: number;
-  byRow?(): RowMoments;
+  byRow?(): RowMoments | RowMoments[];
   /** Var(g) at the current point, for moments that are independent of all others. */
   ownCovariance?(): Matrix;
 }

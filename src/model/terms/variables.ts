@@ -33,7 +33,7 @@ export function addTheta(program: Program, problem: Problem, values?: Float64Arr
 /** For each linear equation, whether each coefficient is concentrated out: it is unbounded, and all moments are linear in it. */
 export function concentratedCoefficients(problem: Problem): boolean[][] {
   const { demand, supply } = problem;
-  const byGmm = (problem.estimator ?? 'gmm') === 'gmm';
+  const byGmm = (problem.estimator ?? 'gmm') === 'gmm' && !problem.extraMoments;
   return linearEquations(problem).map((equation) =>
     equation.within.map((_, k) => {
       const nonlinear = supply?.covariance ?? (equation === demand ? supply?.linearSlopes[k] : undefined);
