@@ -13,7 +13,5 @@ export { readSpec } from '#read-spec';
 export { readTable } from '#read-table';
 export type { InnerProgress } from './estimation/settings.js';
 export type { Integrator, Interaction } from './model/extensions.js';
-export { readSpec } from './io/read-spec.node.js';
-export { readTable } from './io/read-table.node.js';
-export type { CustomEstimator, ExtraMoments, ObjectiveTerm, TermGradient, TermPoint } from './model/user-terms.js';
 export type { ExportFormat } from './report/export.js';
+export type { CustomEstimator, ExtraMoments, ObjectiveTerm, TermGradient, TermPoint } from './model/user-terms.js';
