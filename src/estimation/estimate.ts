@@ -8,7 +8,11 @@ import type { Settings } from './settings.js';
 import { candidatesAfter, runSteps, type StepOutcome } from './steps.js';
 import { checkUserDerivatives } from './user-derivatives.js';
 
-async function withSearcher<Result>(problem: Problem, settings: Settings, use: (searcher: Searcher) => Promise<Result>): Promise<Result> {
+async function withSearcher<Result>(
+  problem: Problem,
+  settings: Settings,
+  use: (searcher: Searcher) => Promise<Result>,
+): Promise<Result> {
   const searcher = await Searcher.open(problem, settings);
   try {
     return await use(searcher);
@@ -20,13 +24,20 @@ async function withSearcher<Result>(problem: Problem, settings: Settings, use: (
 /** The last step of GMM on the same model. Its iterations are reported as step 0. */
 async function preliminaryGmm(problem: Problem, settings: Settings): Promise<StepOutcome> {
   const { onIteration } = settings;
-  const own: Settings = { ...settings, formulation: 'compact', onIteration: onIteration && ((progress) => onIteration({ ...progress, step: 0 })) };
+  const own: Settings = {
+    ...settings,
+    formulation: 'compact',
+    onIteration: onIteration && ((progress) => onIteration({ ...progress, step: 0 })),
+  };
   const steps = await withSearcher({ ...problem, estimator: 'gmm' }, own, (searcher) => runSteps(searcher, own));
   return steps[steps.length - 1];
 }
 
 /** `effort` is that of this thread alone. */
-export async function estimateProblem(problem: Problem, settings: Settings): Promise<{ result: Omit<EstimationResult, 'seconds'>; effort: Effort }> {
+export async function estimateProblem(
+  problem: Problem,
+  settings: Settings,
+): Promise<{ result: Omit<EstimationResult, 'seconds'>; effort: Effort }> {
   const first = estimatorOf(problem).startsFromGmm ? await preliminaryGmm(problem, settings) : undefined;
   const own = first?.stopped ? { ...settings, onIteration: () => false } : settings;
   return withSearcher(problem, own, async (searcher) => {

@@ -16,7 +16,8 @@ export function parameterNames(problem: Problem): ParameterName[] {
     regressors.names.map((label): ParameterName => ({ kind: side === 0 ? 'beta' : 'gamma', label })),
   );
   const names = [...nonlinearParameters(problem), ...linear];
-  const named = (kind: ParameterName['kind'], labels: readonly string[]): ParameterName[] => labels.map((label) => ({ kind, label }));
+  const named = (kind: ParameterName['kind'], labels: readonly string[]): ParameterName[] =>
+    labels.map((label) => ({ kind, label }));
   if (problem.estimator !== 'ml') return [...names, ...named('extra', Object.keys(problem.custom?.parameters ?? {}))];
   return [...names, ...named('priceEquation', problem.demand.instrumentNames), ...named('cholesky', CHOLESKY_LABELS)];
 }
@@ -34,7 +35,9 @@ export function labelled(names: readonly ParameterName[], values: ArrayLike<numb
     sigma: ofKind('sigma'),
     pi: ofKind('pi'),
     ...(has('rho') && { rho: ofKind('rho')[''] ?? ofKind('rho') }),
-    ...Object.fromEntries((['gamma', 'priceEquation', 'cholesky', 'extra'] as const).filter(has).map((kind) => [kind, ofKind(kind)])),
+    ...Object.fromEntries(
+      (['gamma', 'priceEquation', 'cholesky', 'extra'] as const).filter(has).map((kind) => [kind, ofKind(kind)]),
+    ),
   };
 }
 

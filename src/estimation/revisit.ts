@@ -18,7 +18,8 @@ export function atEstimates<T>(
   use: (model: CompactProgram) => T,
 ): T {
   const { weightingMatrix } = result;
-  if ((result.estimator ?? 'gmm') !== 'gmm') throw new InputError(`This needs a fit by GMM, not by "${result.estimator}".`);
+  if ((result.estimator ?? 'gmm') !== 'gmm')
+    throw new InputError(`This needs a fit by GMM, not by "${result.estimator}".`);
   if (!weightingMatrix) throw new InputError('This fit was saved without its weighting matrix. Estimate again.');
   const workspace = demandWorkspace(problem, 1);
   try {

@@ -90,7 +90,12 @@ function restoreWithGuessedPrices(problem: Problem, { program, beta }: Equations
 }
 
 /** Solves the terms `before` one, or all, at a start. Forgets earlier points, so that what follows depends on it alone. */
-export function placeStart(problem: Problem, model: Equations & SearchProgram, start: Float64Array, before?: Term): void {
+export function placeStart(
+  problem: Problem,
+  model: Equations & SearchProgram,
+  start: Float64Array,
+  before?: Term,
+): void {
   const { free, theta, delta, reduction } = model;
   reduction.forgetTangent();
   for (const { values, offset } of free)

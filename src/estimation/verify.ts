@@ -100,7 +100,10 @@ export function judge(profile: Profile, nearby?: Matrix): Verdict {
   const decrease = -step.reduce((sum, move, k) => sum + move * scaledGradient[k], 0);
   const flat = largestMagnitude(scaledGradient) <= GRADIENT_TOLERANCE * magnitude;
   // On a steep objective even a negligible step can leave too large a gradient.
-  const worthTaking = !flat || relativeStep > NEGLIGIBLE_STEP || holder.some((bound, i) => !Number.isNaN(bound) && bound !== parameters[i]);
+  const worthTaking =
+    !flat ||
+    relativeStep > NEGLIGIBLE_STEP ||
+    holder.some((bound, i) => !Number.isNaN(bound) && bound !== parameters[i]);
   return {
     objective,
     gradient,

@@ -23,7 +23,10 @@ const BYTES_PER_NONZERO = 130;
 const LIMIT_BYTES = 6 * 2 ** 30;
 
 export function momentCount(problem: Problem): number {
-  const linear = [...linearEquations(problem), ...(problem.extraMoments ?? [])].reduce((sum, { basis }) => sum + basis.length, 0);
+  const linear = [...linearEquations(problem), ...(problem.extraMoments ?? [])].reduce(
+    (sum, { basis }) => sum + basis.length,
+    0,
+  );
   return linear + (problem.supply?.covariance?.basis.length ?? 0) + (problem.micro?.moments.length ?? 0);
 }
 

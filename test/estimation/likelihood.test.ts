@@ -24,10 +24,29 @@ const demand = { ...economy(2, mediumSizes, 0.05), sigma: truth.sigma };
 const few = { ...economy(2, sizes(30), 0.05, 0.1), sigma: truth.sigma, pi: truth.pi };
 const variants = {
   ...Object.fromEntries(DIVERGENCES.map((divergence) => [divergence, { ...few, estimator: 'el', divergence }])),
-  'el by cluster, with an absorbed effect': { ...few, estimator: 'el', weighting: 'clustered', clusters: 'market_ids', absorb: ['firm_ids'], instruments: [0, 1, 2, 3, 4].map((m) => `demand_instruments${m}`) },
-  'el with supply': { ...withSupply(sizes(30)), estimator: 'el', costsType: 'log', beta: { prices: -2 }, sigma: { 'x,x': 0.8, 'prices,prices': 0.2 }, pi: { 'x,income': 0.5 } },
+  'el by cluster, with an absorbed effect': {
+    ...few,
+    estimator: 'el',
+    weighting: 'clustered',
+    clusters: 'market_ids',
+    absorb: ['firm_ids'],
+    instruments: [0, 1, 2, 3, 4].map((m) => `demand_instruments${m}`),
+  },
+  'el with supply': {
+    ...withSupply(sizes(30)),
+    estimator: 'el',
+    costsType: 'log',
+    beta: { prices: -2 },
+    sigma: { 'x,x': 0.8, 'prices,prices': 0.2 },
+    pi: { 'x,income': 0.5 },
+  },
   ml: { ...few, estimator: 'ml' },
-  'ml with a lognormal coefficient and an absorbed effect': { ...few, estimator: 'ml', distributions: { x: 'lognormal' }, absorb: ['firm_ids'] },
+  'ml with a lognormal coefficient and an absorbed effect': {
+    ...few,
+    estimator: 'ml',
+    distributions: { x: 'lognormal' },
+    absorb: ['firm_ids'],
+  },
 };
 
 describe.each(Object.keys(variants))('%s', (variant) => {
@@ -75,22 +94,46 @@ test.each([
     expectClose(other, estimates(fit), 1e-5);
   }
   // The primal problem, from the result alone: LR = −2 Σ log(n·weight) over the units.
-  const byUnit = new Map(spec.products.map((row, index) => [spec.clusters ? row.market_ids : index, fit.likelihoodWeights[index]]));
+  const byUnit = new Map(
+    spec.products.map((row, index) => [spec.clusters ? row.market_ids : index, fit.likelihoodWeights[index]]),
+  );
   const weights = [...byUnit.values()];
-  expectClose(weights.reduce((sum, weight) => sum - 2 * Math.log(weights.length * weight), 0), fit.likelihoodRatio.statistic, 1e-8);
-  expect(spec.products.reduce((sum, row, index) => sum + fit.likelihoodWeights[index] * fit.xi[index] * row.cost, 0)).toBeCloseTo(0, 10);
+  expectClose(
+    weights.reduce((sum, weight) => sum - 2 * Math.log(weights.length * weight), 0),
+    fit.likelihoodRatio.statistic,
+    1e-8,
+  );
+  expect(
+    spec.products.reduce((sum, row, index) => sum + fit.likelihoodWeights[index] * fit.xi[index] * row.cost, 0),
+  ).toBeCloseTo(0, 10);
   expect(fit.summary()).toMatch(/Likelihood ratio +\d+ overidentifying restrictions, p = /);
 });
 
 test('the continuously updated objective is that of GMM under its own uncentred weights', async () => {
   const fit = await estimate({ ...demand, estimator: 'el', divergence: 'continuously-updated' });
-  const bounds = { beta: Object.fromEntries(Object.entries(fit.beta).map(([label, value]) => [label, [value, value]])) };
-  const held = { ...demand, sigma: fit.sigma, pi: fit.pi, bounds, steps: 0, updateWeightsAtStart: true, centreMoments: false };
+  const bounds = {
+    beta: Object.fromEntries(Object.entries(fit.beta).map(([label, value]) => [label, [value, value]])),
+  };
+  const held = {
+    ...demand,
+    sigma: fit.sigma,
+    pi: fit.pi,
+    bounds,
+    steps: 0,
+    updateWeightsAtStart: true,
+    centreMoments: false,
+  };
   expectClose((await estimate(held)).objective, fit.objective, 1e-8);
 });
 
 test('where no positive weights exist, el says so', async () => {
-  const spec = { ...economy(2, Array(12).fill([6, 10]), 0.05), estimator: 'el', weighting: 'clustered', clusters: 'market_ids', steps: 0 };
+  const spec = {
+    ...economy(2, Array(12).fill([6, 10]), 0.05),
+    estimator: 'el',
+    weighting: 'clustered',
+    clusters: 'market_ids',
+    steps: 0,
+  };
   await expect(estimate(spec)).rejects.toThrow(/No positive weights on the 12 clusters/);
 });
 
@@ -108,12 +151,18 @@ test('ml agrees between MPEC and NFP, and recovers the truth', async () => {
 
 test("for plain logit, just identified, ml is two-stage least squares, with the logit's own Jacobian", async () => {
   const spec = { products: few.products, linear: '1 + x + prices', instruments: ['cost'] };
-  const [ml, gmm] = [await estimate({ ...spec, estimator: 'ml' }), await estimate({ ...spec, standardErrors: 'unadjusted', steps: 1 })];
+  const [ml, gmm] = [
+    await estimate({ ...spec, estimator: 'ml' }),
+    await estimate({ ...spec, standardErrors: 'unadjusted', steps: 1 }),
+  ];
   expectClose(ml, { beta: gmm.beta, standardErrors: { beta: gmm.standardErrors.beta } }, 1e-4);
   // det ∂s/∂δ = s₀·Π s_j
   const outside = new Map();
   for (const { market_ids, shares } of spec.products) outside.set(market_ids, (outside.get(market_ids) ?? 1) - shares);
-  const determinant = [...spec.products.map((row) => row.shares), ...outside.values()].reduce((sum, share) => sum + Math.log(share), 0);
+  const determinant = [...spec.products.map((row) => row.shares), ...outside.values()].reduce(
+    (sum, share) => sum + Math.log(share),
+    0,
+  );
   const normal = spec.products.length * (1 + Math.log(2 * Math.PI * ml.cholesky['xi,xi'] * ml.cholesky['eta,eta']));
   expectClose(ml.logLikelihood, -normal - determinant, 1e-9);
 });

@@ -30,7 +30,12 @@ test.each([
   { solverOptions: { hessian: 'limited-memory' } },
   { bounds: { sigma: { 'x,x': [null, 0.6] }, beta: { prices: [-1.2, null] } } },
 ])('NFP agrees with MPEC under %j', async (change) => {
-  const { beta, sigma, pi, objective, standardErrors } = await estimate({ ...spec, ...change, innerLoop: undefined, solverOptions: undefined });
+  const { beta, sigma, pi, objective, standardErrors } = await estimate({
+    ...spec,
+    ...change,
+    innerLoop: undefined,
+    solverOptions: undefined,
+  });
   const fit = await estimate({ ...spec, ...change, method: 'nfp' });
   expect(fit).toMatchObject({ converged: true, method: 'nfp' });
   expectClose(fit, { beta, sigma, pi, objective, standardErrors }, 1e-7);

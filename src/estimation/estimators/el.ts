@@ -19,7 +19,8 @@ function describe(problem: Problem, model: Equations, likelihood: EmpiricalLikel
   const details = equationDetails(problem, model, warnings);
   const weights = likelihood.weights();
   const negative = weights.filter((weight) => weight < 0).length;
-  if (negative > 0) warnings.push(`${negative} rows have a negative weight, which the continuously updated estimator allows.`);
+  if (negative > 0)
+    warnings.push(`${negative} rows have a negative weight, which the continuously updated estimator allows.`);
   const restrictions = details.momentCount - model.free.reduce((sum, { size }) => sum + size, 0);
   return {
     ...details,
@@ -46,8 +47,18 @@ export const el: Estimator = {
       },
       // (G′S⁻¹G)⁻¹, as for efficient GMM.
       covariance() {
-        const options = { type: problem.clusters ? 'clustered' : 'robust', clusters: problem.clusters, centred: false } as const;
-        const root = inverseRoot(momentCovariance(workspace, model.equations.map((equation) => equation.byRow()), options));
+        const options = {
+          type: problem.clusters ? 'clustered' : 'robust',
+          clusters: problem.clusters,
+          centred: false,
+        } as const;
+        const root = inverseRoot(
+          momentCovariance(
+            workspace,
+            model.equations.map((equation) => equation.byRow()),
+            options,
+          ),
+        );
         return root && efficientCovariance(momentJacobian(model.equations, model.reduction), root);
       },
       details: ({ warnings }) => describe(problem, model, likelihood, warnings),

@@ -12,7 +12,9 @@ import { equationDetails, startBefore } from './market-level.js';
 function lift(problem: Problem, model: CompactProgram): Lifting {
   return new Lifting(problem, model, ({ program, equations }) => {
     const objective = new GmmTerm(program, equations, equations);
-    return { follow: () => objective.weightRoot !== model.gmm.weightRoot && objective.setWeightRoot(model.gmm.weightRoot) };
+    return {
+      follow: () => objective.weightRoot !== model.gmm.weightRoot && objective.setWeightRoot(model.gmm.weightRoot),
+    };
   });
 }
 

@@ -13,7 +13,11 @@ import type { Details } from './estimator.js';
 export function equationDetails(problem: Problem, { delta, equations }: Equations, warnings: string[]): Details {
   const { supply } = problem;
   const momentCount = equations.reduce((sum, { moments }) => sum + moments.size, 0);
-  const demand = { momentCount, delta: inInputOrder(problem, delta.values), xi: inInputOrder(problem, equations[0].errors()) };
+  const demand = {
+    momentCount,
+    delta: inInputOrder(problem, delta.values),
+    xi: inInputOrder(problem, equations[0].errors()),
+  };
   if (!supply) return demand;
   const implied = equations[1].outcome.values;
   const costs = implied.map((cost) => Math.min(supply.upper, Math.max(supply.lower, cost)));
@@ -34,14 +38,23 @@ export function equationDetails(problem: Problem, { delta, equations }: Equation
 }
 
 /** Solves every term before `objective` at a start, with the coefficients that it leaves open by two-stage least squares. */
-export function startBefore(objective: Term, problem: Problem, model: Equations & SearchProgram, start: Float64Array): void {
+export function startBefore(
+  objective: Term,
+  problem: Problem,
+  model: Equations & SearchProgram,
+  start: Float64Array,
+): void {
   placeStart(problem, model, start, objective);
   for (const residuals of model.equations) {
     const { equation, coefficients } = residuals;
     const open = [...coefficients.values.keys()].filter((k) => Number.isNaN(start[coefficients.offset + k]));
     if (open.length === 0) continue;
-    const projected = (columns: Float64Array[]): Matrix => new Matrix(equation.basis.map((q) => columns.map((column) => dot(q, column))));
+    const projected = (columns: Float64Array[]): Matrix =>
+      new Matrix(equation.basis.map((q) => columns.map((column) => dot(q, column))));
     const best = leastSquares(projected(open.map((k) => equation.within[k])), projected([residuals.errors()]));
-    open.forEach((k, i) => (coefficients.values[k] = Math.min(equation.upper[k], Math.max(equation.lower[k], best?.get(i, 0) ?? 0))));
+    open.forEach(
+      (k, i) =>
+        (coefficients.values[k] = Math.min(equation.upper[k], Math.max(equation.lower[k], best?.get(i, 0) ?? 0))),
+    );
   }
 }

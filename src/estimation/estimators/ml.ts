@@ -26,7 +26,11 @@ export const ml: Estimator = {
     const normal = new JointNormal(program, equations[0], { prices, basis, gamma }, root);
     const determinant = new LogDeterminant(program, base.kernels as MarketKernels, base);
     const model = { ...base, reduction: base.finish(normal, determinant) };
-    const reporting = Matrix.eye(model.reduction.size).setSubMatrix(inverse(new Matrix(triangle.map((row) => [...row]))), gamma.offset, gamma.offset);
+    const reporting = Matrix.eye(model.reduction.size).setSubMatrix(
+      inverse(new Matrix(triangle.map((row) => [...row]))),
+      gamma.offset,
+      gamma.offset,
+    );
     return {
       model,
       reporting,
@@ -40,7 +44,11 @@ export const ml: Estimator = {
         const half = inverseRoot(new Profile(model.reduction).hessian())?.mmul(reporting.transpose());
         return half?.transpose().mmul(half);
       },
-      details: ({ warnings }) => ({ ...equationDetails(problem, model, warnings), standardErrorType: 'unadjusted', logLikelihood: -program.evaluate() }),
+      details: ({ warnings }) => ({
+        ...equationDetails(problem, model, warnings),
+        standardErrorType: 'unadjusted',
+        logLikelihood: -program.evaluate(),
+      }),
     };
   },
 };

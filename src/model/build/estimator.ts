@@ -12,7 +12,14 @@ import { checkedCustomEstimator } from './user-terms.js';
 
 const DRAWS_WITHOUT_DEMOGRAPHICS = 10_000;
 
-const GMM_ONLY = ['micro', 'extraMoments', 'covarianceInstruments', 'weightingMatrix', 'centreMoments', 'resampleDraws'] as const;
+const GMM_ONLY = [
+  'micro',
+  'extraMoments',
+  'covarianceInstruments',
+  'weightingMatrix',
+  'centreMoments',
+  'resampleDraws',
+] as const;
 
 const CONSUMERS_ONLY = ['consumers', 'marketSize', 'consumerIntegration'] as const;
 

@@ -63,7 +63,9 @@ function defaultInstruments(products: Frame, warnings: string[], side: keyof typ
   const unused = products.table.columnNames.filter((name) => !names.includes(name));
   const remedy = `Start the name with ${prefix}, or list the instruments under "${key}".`;
   refuseAlike(
-    unused.filter((name) => new RegExp(`^${side}(inst|ivs?$)`).test(letters(name)) || distance(letters(name), letters(prefix)) <= 3),
+    unused.filter(
+      (name) => new RegExp(`^${side}(inst|ivs?$)`).test(letters(name)) || distance(letters(name), letters(prefix)) <= 3,
+    ),
     'column',
     (name) =>
       `${products.table.source}: column ${quote(name)} looks like an instrument, but would not be used. ${remedy}`,
@@ -99,11 +101,17 @@ export function excludedInstruments(
 
 /** The order condition: at least as many moments as parameters. `further` counts covariance and micro moments. */
 export function checkMomentCount(equations: readonly EquationParts[], nonlinear: number, further: number): void {
-  const total = (pick: (parts: EquationParts) => readonly unknown[]): number => equations.reduce((sum, parts) => sum + pick(parts).length, 0);
-  const [exogenous, excluded, linear] = [total((e) => e.exogenous), total((e) => e.excluded), total((e) => e.regressors)];
+  const total = (pick: (parts: EquationParts) => readonly unknown[]): number =>
+    equations.reduce((sum, parts) => sum + pick(parts).length, 0);
+  const [exogenous, excluded, linear] = [
+    total((e) => e.exogenous),
+    total((e) => e.excluded),
+    total((e) => e.regressors),
+  ];
   const moments = exogenous + excluded + further;
   const parameters = linear + nonlinear;
-  if (parameters === 0) throw new InputError('The model has no parameters. Add a term to the linear or the random formula.');
+  if (parameters === 0)
+    throw new InputError('The model has no parameters. Add a term to the linear or the random formula.');
   if (moments >= parameters) return;
   const { prefix } = SIDES.demand;
   throw new InputError(

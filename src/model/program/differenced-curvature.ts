@@ -56,7 +56,9 @@ export class DifferencedCurvature implements Term {
     const inputs = ({ constraints }: DifferencedTerm): Block<Constraints>[] =>
       program.jacobianBlocks.filter(({ rows, shape }) => rows.group === constraints && shape === 'dense');
     this.blocks = new Map(terms.map((term) => [term, inputs(term)]));
-    const columns = new Set([...this.blocks].flatMap(([term, blocks]) => inputsOf(term, blocks)).map(({ group }) => group));
+    const columns = new Set(
+      [...this.blocks].flatMap(([term, blocks]) => inputsOf(term, blocks)).map(({ group }) => group),
+    );
     this.used = program.variables.filter((group) => columns.has(group));
     this.defined = this.used.filter((group) => !reduction.free.includes(group));
     this.parameters = curvature.runs.flatMap((run) => {

@@ -52,7 +52,9 @@ export class CovarianceMoments implements DifferencedTerm, MomentGroup {
     const errors = this.sides.map(({ equation }) => equation.errors());
     this.sides.forEach(({ equation, byOutcome, byCoefficients }, side) => {
       this.restrictions.basis.forEach((instrument, m) => {
-        const [[, inOutcome], [, inCoefficients]] = equation.pullBack(instrument.map((value, row) => -value * errors[1 - side][row]));
+        const [[, inOutcome], [, inCoefficients]] = equation.pullBack(
+          instrument.map((value, row) => -value * errors[1 - side][row]),
+        );
         byOutcome.set(inOutcome, m * inOutcome.length);
         byCoefficients.set(inCoefficients, m * inCoefficients.length);
       });
