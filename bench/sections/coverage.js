@@ -41,7 +41,8 @@ coverage outside 90–99%.`,
       Coverage: (row) => (row.coverage === undefined ? 'n/a' : flagged(percent(row.coverage), miscovers(row))),
     },
   ),
-  `The estimators with a figure outside are run again with ${LARGER.scale} times the population and the sample. Mixed logit's bias
+  `Cheap CLER follows CLER closely, so only CLER and mixed logit are run again, with
+${LARGER.scale} times the population and the sample. Mixed logit's bias
 in the price coefficient fades, so the small sample is its cause: each δ rests on a few choices. It also refuses a sample in
 which nobody chose some product. CLER's intervals for σ are too wide in the small sample and a little too narrow in the
 larger, which points to the sample and to chance, not to the code. Coverage itself has a Monte Carlo error of 1.5 points.`,
