@@ -49,6 +49,7 @@ export default tseslint.config(
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
   { files: ['test/**'], rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
+  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   layers.flatMap((layer) => [
     { files: [`src/${layer}/**`], rules: importRules(layer, false) },
     { files: nodeEdge.map((edge) => [`src/${layer}/**`, edge]), rules: importRules(layer, true) },

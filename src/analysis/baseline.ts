@@ -34,16 +34,29 @@ export class Baseline {
   constructor({ spec, problem, result }: Estimated, markets?: readonly Id[]) {
     const whole = observedLineup(spec, problem);
     [this.spec, this.problem] = [spec, problem];
-    this.lineup = withinMarkets(whole, findMarkets(whole, markets));
+    const observed = withinMarkets(whole, findMarkets(whole, markets));
     this.parameters = unlabelled(parameterNames(problem), result);
     const nonlinear = nonlinearParameters(problem).length;
     this.theta = this.parameters.subarray(0, nonlinear);
     this.beta = this.parameters.subarray(nonlinear, nonlinear + whole.linearTerms.length);
     this.gamma = this.parameters.subarray(nonlinear + whole.linearTerms.length);
-    this.estimatedDelta = gather(result.delta, this.lineup.inputRows);
+    this.estimatedDelta = gather(result.delta, observed.inputRows);
+    // With consumers, δ need not reproduce the observed shares, and slopes must go with the model's own.
+    this.lineup = problem.consumers ? { ...observed, shares: this.predictedShares(observed) } : observed;
     this.economy = new Economy(this.lineup, spec.threads);
     this.economy.setParameters(this.theta, this.beta);
     this.unobserved = this.economy.matchMeanUtilities(this.estimatedDelta);
+  }
+
+  private predictedShares(lineup: Lineup): Float64Array {
+    const economy = new Economy(lineup, this.spec.threads);
+    try {
+      economy.setParameters(this.theta, this.beta);
+      economy.matchMeanUtilities(this.estimatedDelta);
+      return economy.shares();
+    } finally {
+      economy.close();
+    }
   }
 
   close(): void {

@@ -47,18 +47,14 @@ export function choosingPopulation(
   }
   return {
     ...spec,
-    ...{
-      linear: '1 + x + prices',
-      random: '0 + x + prices',
-      demographics: '0 + income',
-      instruments: ['cost', 'squared', 'crossed'],
-    },
-    ...{
-      sigma: { 'x,x': 0.5 },
-      pi: { 'x,income': 0, 'prices,income': 0 },
-      integration: { rule: 'product', size: 11 },
-      marketSize: 'population',
-    },
+    linear: '1 + x + prices',
+    random: '0 + x + prices',
+    demographics: '0 + income',
+    instruments: ['cost', 'squared', 'crossed'],
+    sigma: { 'x,x': 0.5 },
+    pi: { 'x,income': 0, 'prices,income': 0 },
+    integration: { rule: 'product', size: 11 },
+    marketSize: 'population',
   };
 }
 
