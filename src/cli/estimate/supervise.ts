@@ -39,7 +39,9 @@ export function superviseEstimate(path: string, flags: Flags): Promise<number> {
       if (message.kind === 'done') return resolve(message.exitCode);
       return reject(new { InputError, ComputationError }[message.kind](message.message));
     };
-    new Worker(new URL('./worker.js', import.meta.url), { workerData: job, execArgv: [] })
+    // Reading a large table would grow the young generation to 48 MB, which the search then has no use for.
+    const resourceLimits = { maxYoungGenerationSizeMb: 12 };
+    new Worker(new URL('./worker.js', import.meta.url), { workerData: job, execArgv: [], resourceLimits })
       .on('message', hear)
       .on('error', reject)
       .on('exit', (code) => reject(new ComputationError(`The estimation ended without a result (code ${code}).`)));
