@@ -55,8 +55,8 @@ function targetsText(saved) {
 }
 
 function hardwareText(saved) {
-  const where = ({ date, machine: m }) =>
-    `${m.processor}, ${m.cores} cores, ${m.gigabytes} GB, ${m.system}, Node ${m.node}, on ${date}`;
+  const where = ({ date, machine: m, note }) =>
+    `${m.processor}, ${m.cores} cores, ${m.gigabytes} GB, ${m.system}, Node ${m.node}, on ${date}${note ? `, ${note}` : ''}`;
   const names = (place) => saved.filter((entry) => where(entry) === place).map(({ name }) => `\`${name}\``);
   const lines = [...new Set(saved.map(where))].map((place) => `- ${place}: ${names(place).join(', ')}`);
   return lines.length > 0 ? ['## Hardware', lines.join('\n')] : [];

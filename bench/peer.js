@@ -76,6 +76,10 @@ export function comparisonTable(cases) {
     Case: (row) => row.name,
     Program: (row) => row.program,
     Seconds: (row) => `${atLeast(row)}${figures(row.seconds)}`,
+    'Of which evaluation, factorisation, the rest': (row) =>
+      row.method
+        ? [row.evaluationSeconds, row.factorisationSeconds, row.otherSeconds].map((part) => figures(part)).join(', ')
+        : '',
     'Speed against PyBLP': ({ method, peer, seconds }) =>
       method ? `${atLeast(peer)}${times(peer.seconds / seconds)}` : '',
     Iterations,

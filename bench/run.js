@@ -13,8 +13,9 @@ const command = new Command('npm run bench --')
   .addArgument(new Argument('[sections...]', 'default: all').choices(Object.keys(SECTIONS)))
   .option('--page', 'measure nothing, and write the page from the saved results')
   .option('--trial <folder>', 'use tiny sizes, and write the results and the page there')
+  .option('--note <text>', 'a condition of the run, shown beside the hardware')
   .parse();
-const { page, trial } = command.opts();
+const { page, trial, note } = command.opts();
 const resultsFolder = trial ?? fileURLToPath(new URL('results', import.meta.url));
 const docsFolder = trial ?? fileURLToPath(new URL('../docs', import.meta.url));
 const resultPath = (name) => join(resultsFolder, `${name}.json`);
@@ -41,7 +42,7 @@ async function measureSection(name) {
   try {
     const results = await SECTIONS[name].run({ sized, trial: Boolean(trial) });
     const date = new Date().toISOString().slice(0, 10);
-    await writeFormatted(resultPath(name), JSON.stringify({ date, machine: machine(), results }));
+    await writeFormatted(resultPath(name), JSON.stringify({ date, machine: machine(), note, results }));
     console.log(`${name}: measured in ${((performance.now() - began) / 1000).toFixed(0)} s`);
     for (const { target, measured, met } of SECTIONS[name].targets?.(results) ?? []) {
       console.log(`  ${met ? 'met' : 'MISSED'}: ${target}: ${measured}`);
