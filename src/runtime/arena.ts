@@ -18,6 +18,7 @@ const LARGEST_SPARE_BYTES = 128 * 2 ** 20;
 export class Arena {
   private static readonly spares: Arena[] = [];
 
+  /** @internal A user's compiler may not know WebAssembly's types. */
   readonly memory = new WebAssembly.Memory({ initial: 256, maximum: MAXIMUM_PAGES, shared: true });
   private readonly exports = new WebAssembly.Instance(kernelModule(), { env: { memory: this.memory } }).exports;
   private buffer = this.memory.buffer;

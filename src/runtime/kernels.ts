@@ -5,7 +5,7 @@ export type Address = number;
 
 let compiled: WebAssembly.Module | undefined;
 
-/** The module built from wasm/kernels, compiled once. */
+/** @internal The module built from wasm/kernels, compiled once. */
 export function kernelModule(): WebAssembly.Module {
   if (!compiled) {
     const text = atob(base64);

@@ -44,7 +44,10 @@ describe('the packed tarball', () => {
     expect(readFileSync(join(project, 'dump', 'kkt.png'), 'latin1').slice(1, 4)).toBe('PNG');
   });
 
-  test.each(['blp-mpec', 'blp-mpec/nlp'])('%s loads, and has types for a strict NodeNext project', (entry) => {
+  test.each([
+    ['blp-mpec', 'estimate'],
+    ['blp-mpec/nlp', 'solve'],
+  ])('%s loads, and has types for a strict NodeNext project', (entry, exported) => {
     const source = `import * as entry from '${entry}';
       // @ts-expect-error A module without types would allow this.
       entry.absent;
@@ -54,7 +57,7 @@ describe('the packed tarball', () => {
     writeFileSync(join(project, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: ['user.ts'] }));
     succeed(project, ['node', resolve('node_modules/typescript/bin/tsc')]);
     const printed = succeed(project, ['node', '-e', "import('./user.js').then((user) => console.log(user.names))"]);
-    expect(printed).toMatch('InputError');
+    expect(printed).toMatch(exported);
   });
 
   test('is clean under publint', () => {
