@@ -7,7 +7,7 @@ export const title = 'Bias and coverage of the likelihood estimators';
 /** A bias may be this many Monte Carlo errors. At 2, one figure in twenty would fall outside by chance. */
 const BIAS_LIMIT = 3;
 /** A fault of the small sample fades in a larger one, and a fault of the code does not. */
-const LARGER = { scale: 3, only: ['cler', 'mixed-logit'] };
+const LARGER = { scale: 3, only: ['cler', 'cheap-cler', 'mixed-logit'] };
 
 const isBiased = ({ bias, monteCarloError }) => !(Math.abs(bias) <= BIAS_LIMIT * monteCarloError);
 const miscovers = ({ coverage }) => coverage < 0.9 || coverage > 0.99;
@@ -41,10 +41,10 @@ coverage outside 90–99%.`,
       Coverage: (row) => (row.coverage === undefined ? 'n/a' : flagged(percent(row.coverage), miscovers(row))),
     },
   ),
-  `Cheap CLER follows CLER closely, so only CLER and mixed logit are run again, with
+  `Those with a figure in bold are run again, with
 ${LARGER.scale} times the population and the sample. Mixed logit's bias
 in the price coefficient fades, so the small sample is its cause: each δ rests on a few choices. It also refuses a sample in
-which nobody chose some product. CLER's intervals for σ are too wide in the small sample and a little too narrow in the
+which nobody chose some product. CLER's and cheap CLER's intervals for σ are too wide in the small sample and a little too narrow in the
 larger, which points to the sample and to chance, not to the code. Coverage itself has a Monte Carlo error of 1.5 points.`,
 ];
 
