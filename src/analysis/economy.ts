@@ -1,4 +1,5 @@
 import { InputError } from '../base/errors.js';
+import { addMultiple } from '../base/linear-algebra.js';
 import { derivativeOf } from '../data/formula/calculus.js';
 import type { DesignColumn } from '../data/formula/design.js';
 import type { Frame } from '../data/frame.js';
@@ -160,9 +161,10 @@ export class Economy {
     }
     meanSlopes.fill(0);
     randomSlopes.fill(0);
-    linearTerms.forEach(
-      (term, k) => uses(term) && addMultiple(meanSlopes, this.beta[k], this.derivative(term, name, order)),
-    );
+    linearTerms.forEach((term, k) => {
+      const slopes = uses(term) && this.derivative(term, name, order);
+      if (slopes) addMultiple(meanSlopes, this.beta[k], slopes);
+    });
     randomTerms.forEach((term, k) => uses(term) && this.setColumn(randomSlopes, k, this.derivative(term, name, order)));
     this.hasPriceSlopes = inPrice;
   }
@@ -199,8 +201,4 @@ function isMultipleOfPrice({ factors, uses }: DesignColumn, products: Frame): bo
       (factor) => factor.kind === 'numeric' && factor.expression.kind === 'column' && isPrice(factor.expression.name),
     )
   );
-}
-
-function addMultiple(target: Float64Array, multiple: number, values: Float64Array | undefined): void {
-  if (values) for (let row = 0; row < target.length; row++) target[row] += multiple * values[row];
 }

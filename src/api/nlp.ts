@@ -5,23 +5,17 @@ import { chooseSolver } from '../solvers/choose.js';
 import { compareDerivatives, type DerivativeCheck } from '../solvers/derivative-check.js';
 import type { Nlp } from '../solvers/nlp.js';
 import { restoreAndResume } from '../solvers/restore-and-resume.js';
-import type { Iteration, SolverName, SolverStatus } from '../solvers/solution.js';
+import type { SolveOptions as EngineOptions, SolverName, SolverStatus } from '../solvers/solution.js';
 import { validated, type NonlinearProgram } from '../solvers/validate.js';
 
-export interface SolveOptions {
+export interface SolveOptions extends Pick<
+  EngineOptions,
+  'tolerance' | 'maxIterations' | 'maxSeconds' | 'hessian' | 'onIteration'
+> {
   /** Default: Ipopt where it has been built. */
   readonly solver?: SolverName;
-  /** On the scaled optimality error. Default 1e-8. */
-  readonly tolerance?: number;
-  /** Default 1000. */
-  readonly maxIterations?: number;
-  readonly maxSeconds?: number;
-  /** Default `exact` where the program has a Hessian. */
-  readonly hessian?: 'exact' | 'limited-memory';
-  /** Ipopt's own options, which override those above. */
+  /** Ipopt's own options, which override the others. */
   readonly ipopt?: Readonly<Record<string, string | number>>;
-  /** Return false to stop. */
-  readonly onIteration?: (iteration: Iteration) => unknown;
   /** Receives the solver's own log, a line at a time. */
   readonly onLog?: (line: string) => void;
 }

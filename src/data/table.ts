@@ -103,7 +103,7 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !isList(value);
 }
 
-function isList(value: unknown): value is ArrayLike<unknown> {
+export function isList<Item = unknown>(value: unknown): value is ArrayLike<Item> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
 }
 

@@ -7,7 +7,7 @@ import { estimate } from '../../src/index.js';
 import { buildProblem } from '../../src/model/build/problem.js';
 import { CONSUMER_ESTIMATORS } from '../../src/model/spec.js';
 import { consumerEconomy, consumerTruth, grumpsSpec } from '../support/consumers.js';
-import { differences, expectExactDerivatives } from '../support/differences.js';
+import { expectExactDerivatives, expectExactProfile } from '../support/differences.js';
 import { describeWithReference, expectClose, referenceCase } from '../support/reference.js';
 
 const tiny = consumerEconomy({ markets: 3, size: 3, population: 600, sample: () => 150, agents: 5 });
@@ -24,14 +24,7 @@ describe.each(CONSUMER_ESTIMATORS)('%s', (estimator) => {
     });
     const { estimation, profile, close } = openSession(problem, {});
     estimation.moveToStart(seededStart(problem, 0, 0));
-    const at = profile.parameters();
-    const [gradient, hessian] = [profile.gradient(), profile.hessian().to2DArray()];
-    expectClose(gradient, differences((x) => [profile.moveTo(x)], at).flat(), 1e-5);
-    expectClose(
-      hessian,
-      differences((x) => (profile.moveTo(x), profile.gradient()), at),
-      1e-4,
-    );
+    expectExactProfile(profile, 1e-4);
     close();
   });
 

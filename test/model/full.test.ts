@@ -6,11 +6,10 @@ import { openSession } from '../../src/estimation/session.js';
 import { moveToStart, seededStart } from '../../src/estimation/starts.js';
 import { buildProblem } from '../../src/model/build/problem.js';
 import { programSize } from '../../src/model/size.js';
-import { differences, expectExactDerivatives } from '../support/differences.js';
+import { expectExactDerivatives, expectExactProfile } from '../support/differences.js';
 import { withDistances } from '../support/distances.js';
 import { economy, tinySizes } from '../support/economy.js';
 import { surveys } from '../support/micro.js';
-import { expectClose } from '../support/reference.js';
 
 const logit = { random: undefined, demographics: undefined, sigma: undefined, pi: undefined };
 const nests = { rho: { 0: 0.3, 1: 0.6, 2: 0.1 } };
@@ -95,14 +94,7 @@ test.each(Object.keys(variants))(
       model.gmm.setWeightRoot(Matrix.eye(model.gmm.size));
       model.program.restore();
     }
-    const at = profile.parameters();
-    const [gradient, hessian] = [profile.gradient(), profile.hessian().to2DArray()];
-    expectClose(gradient, differences((x) => [profile.moveTo(x)], at).flat(), 1e-5);
-    expectClose(
-      hessian,
-      differences((x) => (profile.moveTo(x), profile.gradient()), at),
-      model.program.exactHessian ? 1e-5 : 2e-4,
-    );
+    expectExactProfile(profile, model.program.exactHessian ? 1e-5 : 2e-4);
     close();
   },
 );

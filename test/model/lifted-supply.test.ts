@@ -5,7 +5,7 @@ import { estimate, InputError, sparsity } from '../../src/index.js';
 import { buildProblem } from '../../src/model/build/problem.js';
 import { checkLiftable } from '../../src/model/lifted.js';
 import { programSize } from '../../src/model/size.js';
-import { expectExactDerivatives } from '../support/differences.js';
+import { expectExactDerivatives, startingError } from '../support/differences.js';
 import { economy, mediumSizes, tinySizes, truth } from '../support/economy.js';
 import { expectClose } from '../support/reference.js';
 
@@ -50,15 +50,7 @@ describe.each(Object.keys(variants))('lifted supply with %s', (variant) => {
   test('the compact costs are feasible, and the multipliers make the costs and the auxiliaries stationary', () => {
     inspect(({ nlp, program }) => {
       const first = program.variables.find(({ name }) => name === 'u').offset;
-      const { rows, columns } = nlp.jacobianPattern;
-      const [residuals, gradient, jacobian] = [nlp.constraintCount, nlp.variableCount, rows.length].map(
-        (n) => new Float64Array(n),
-      );
-      nlp.constraints(nlp.start, residuals);
-      nlp.gradient(nlp.start, gradient);
-      nlp.jacobian(nlp.start, jacobian);
-      jacobian.forEach((value, k) => (gradient[columns[k]] += nlp.multipliers[rows[k]] * value));
-      expect(Math.max(...[...residuals, ...gradient.slice(first)].map(Math.abs))).toBeLessThan(1e-8);
+      expect(startingError(nlp, first)).toBeLessThan(1e-8);
     });
   });
 });

@@ -4,7 +4,7 @@ import { inspectProgram } from '../../src/estimation/inspect.js';
 import { estimate, InputError } from '../../src/index.js';
 import { buildProblem } from '../../src/model/build/problem.js';
 import { programSize } from '../../src/model/size.js';
-import { expectExactDerivatives } from '../support/differences.js';
+import { expectExactDerivatives, startingError } from '../support/differences.js';
 import { economy, mediumSizes, tinySizes } from '../support/economy.js';
 import { expectClose } from '../support/reference.js';
 
@@ -24,15 +24,7 @@ test.each([1, 2])('every lifted triplet agrees with finite differences (seed %d)
 
 test('the start is feasible, and its multipliers make all but θ stationary', () => {
   inspectProgram(buildProblem(economy(1, tinySizes)), { formulation: 'lifted' }, ({ nlp }) => {
-    const { rows, columns } = nlp.jacobianPattern;
-    const [residuals, gradient, jacobian] = [nlp.constraintCount, nlp.variableCount, rows.length].map(
-      (n) => new Float64Array(n),
-    );
-    nlp.constraints(nlp.start, residuals);
-    nlp.gradient(nlp.start, gradient);
-    nlp.jacobian(nlp.start, jacobian);
-    jacobian.forEach((value, k) => (gradient[columns[k]] += nlp.multipliers[rows[k]] * value));
-    expect(Math.max(...[...residuals, ...gradient.slice(4)].map(Math.abs))).toBeLessThan(1e-10);
+    expect(startingError(nlp, 4)).toBeLessThan(1e-10);
   });
 });
 

@@ -46,3 +46,28 @@ export function expectExactDerivatives(nlp, x, multipliers, tolerance = 2e-5, st
   };
   expectClose(hessian, differences(lagrangianGradient, x), tolerance);
 }
+
+/** The gradient and Hessian of a profile, at its current point, agree with finite differences. */
+export function expectExactProfile(profile, hessianTolerance) {
+  const at = profile.parameters();
+  const [gradient, hessian] = [profile.gradient(), profile.hessian().to2DArray()];
+  expectClose(gradient, differences((x) => [profile.moveTo(x)], at).flat(), 1e-5);
+  expectClose(
+    hessian,
+    differences((x) => (profile.moveTo(x), profile.gradient()), at),
+    hessianTolerance,
+  );
+}
+
+/** At the start: the largest constraint, or entry of the Lagrangian's gradient from variable `first` on. */
+export function startingError(nlp, first) {
+  const { rows, columns } = nlp.jacobianPattern;
+  const [residuals, gradient, jacobian] = [nlp.constraintCount, nlp.variableCount, rows.length].map(
+    (n) => new Float64Array(n),
+  );
+  nlp.constraints(nlp.start, residuals);
+  nlp.gradient(nlp.start, gradient);
+  nlp.jacobian(nlp.start, jacobian);
+  jacobian.forEach((value, k) => (gradient[columns[k]] += nlp.multipliers[rows[k]] * value));
+  return Math.max(...[...residuals, ...gradient.slice(first)].map(Math.abs));
+}

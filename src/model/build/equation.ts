@@ -1,6 +1,6 @@
 import { InputError } from '../../base/errors.js';
 import { MAX_FAULTS, refuse } from '../../base/faults.js';
-import { findLabel, type DesignColumn } from '../../data/formula/design.js';
+import { buildDesign, findLabel, type DesignColumn } from '../../data/formula/design.js';
 import type { Frame } from '../../data/frame.js';
 import { listNames, quote, suggest } from '../../data/wording.js';
 import type { Bounds } from '../spec.js';
@@ -112,4 +112,17 @@ export function buildEquation(parts: EquationParts, frame: Frame, inputRows: Int
     ...factorise(instruments, 'instrument', effects, frame.table.source),
     effects: absorbed,
   };
+}
+
+/** The instruments that a formula gives, orthonormalised, for moments that have no regressors. */
+export function buildInstrumentBasis(
+  formula: string,
+  key: string,
+  frame: Frame,
+  inputRows: Int32Array,
+): Pick<LinearEquation, 'instrumentNames' | 'basis' | 'triangle'> {
+  const design = buildDesign(formula, key, frame);
+  const parts = { kind: key, regressors: design, exogenous: design, excluded: [], effects: [], bounds: undefined };
+  const { instrumentNames, basis, triangle } = buildEquation(parts, frame, inputRows);
+  return { instrumentNames, basis, triangle };
 }

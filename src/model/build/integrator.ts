@@ -1,15 +1,12 @@
 // The rules that a user's integrator makes, checked and copied.
 import { InputError } from '../../base/errors.js';
+import { isList } from '../../data/table.js';
 import { count, quote } from '../../data/wording.js';
 import type { Rule } from '../../integration/rule.js';
 import type { IntegrationRule, Integrator } from '../extensions.js';
 import { sum } from './groups.js';
 
 const WEIGHT_SUM_TOLERANCE = 1e-6;
-
-function isList(value: unknown): value is ArrayLike<number> {
-  return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
-}
 
 function finiteCopy(values: ArrayLike<number>, place: string, name: string): Float64Array {
   for (let i = 0; i < values.length; i++) {
@@ -21,7 +18,7 @@ function finiteCopy(values: ArrayLike<number>, place: string, name: string): Flo
 
 function checkedRule(given: unknown, dimensions: number, place: string): Rule {
   const { weights, nodes } = (given ?? {}) as Partial<IntegrationRule>;
-  if (!isList(weights) || !Array.isArray(nodes) || !nodes.every(isList))
+  if (!isList<number>(weights) || !Array.isArray(nodes) || !nodes.every(isList<number>))
     throw new InputError(`${place} must return {weights, nodes}: a list of weights, and a list of columns of nodes.`);
   if (nodes.length !== dimensions || nodes.some(({ length }) => length !== weights.length)) {
     throw new InputError(

@@ -6,7 +6,7 @@ import { quote } from '../../data/wording.js';
 import type { CovarianceRestrictions, Supply } from '../problem.js';
 import type { ModelSpec } from '../spec.js';
 import { withBuiltInstruments } from './built-instruments.js';
-import { buildEquation, type EquationParts } from './equation.js';
+import { buildEquation, buildInstrumentBasis, type EquationParts } from './equation.js';
 import { gather, type Groups } from './groups.js';
 import { excludedInstruments } from './instruments.js';
 import { buildOwnership } from './ownership.js';
@@ -81,17 +81,8 @@ function covarianceRestrictions(
       'The spec has covarianceMean but no restriction. Add "covarianceInstruments": "1", or remove it.',
     );
   }
-  const design = buildDesign(spec.covarianceInstruments, 'covarianceInstruments', products);
-  const parts = {
-    kind: 'covariance',
-    regressors: design,
-    exogenous: design,
-    excluded: [],
-    effects: [],
-    bounds: undefined,
-  };
-  const { instrumentNames, basis, triangle } = buildEquation(parts, products, rows);
-  return { instrumentNames, basis, triangle, mean: spec.covarianceMean ?? 0 };
+  const instruments = buildInstrumentBasis(spec.covarianceInstruments, 'covarianceInstruments', products, rows);
+  return { ...instruments, mean: spec.covarianceMean ?? 0 };
 }
 
 export function buildSupply(

@@ -1,10 +1,9 @@
 import { InputError } from '../../base/errors.js';
-import { buildDesign } from '../../data/formula/design.js';
 import type { Frame } from '../../data/frame.js';
 import { quote } from '../../data/wording.js';
 import type { ModelSpec } from '../spec.js';
 import type { CustomEstimator, ExtraMomentSet } from '../user-terms.js';
-import { buildEquation } from './equation.js';
+import { buildInstrumentBasis } from './equation.js';
 
 function refuseRepeats(names: readonly string[], key: string): void {
   const repeated = names.find((name, index) => names.indexOf(name) < index);
@@ -23,16 +22,8 @@ export function buildExtraMoments(spec: ModelSpec, products: Frame, rows: Int32A
       'With absorbed effects, extraMoments have no "unadjusted" covariance. Use "robust" or "clustered".',
     );
   return extraMoments.map((given, index) => {
-    const design = buildDesign(given.instruments ?? '1', `extraMoments.${index}.instruments`, products);
-    const parts = {
-      kind: 'extra',
-      regressors: design,
-      exogenous: design,
-      excluded: [],
-      effects: [],
-      bounds: undefined,
-    };
-    const { instrumentNames, basis, triangle } = buildEquation(parts, products, rows);
+    const key = `extraMoments.${index}.instruments`;
+    const { instrumentNames, basis, triangle } = buildInstrumentBasis(given.instruments ?? '1', key, products, rows);
     return { given, basis, triangle, instrumentNames: instrumentNames.map((label) => `${given.name},${label}`) };
   });
 }
