@@ -2,6 +2,7 @@ export type { Changes } from './analysis/changes.js';
 export type { Counterfactual } from './analysis/counterfactual.js';
 export { estimate } from './api/estimate.js';
 export type { Fit } from './api/fit.js';
+export { monteCarlo, type MonteCarlo, type MonteCarloOptions } from './api/monte-carlo.js';
 export { loadFit, saveFit } from '#saved-fit';
 export { simulate, type Simulation, type SimulationOptions } from './api/simulate.js';
 export { sparsity, type Sparsity, type SparsityOptions } from './api/sparsity.js';

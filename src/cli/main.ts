@@ -8,6 +8,7 @@ import { addEstimateCommand } from './commands/estimate.js';
 import { addExportCommand } from './commands/export.js';
 import { addReportCommand } from './commands/report.js';
 import { addMeasureCommand } from './commands/measure.js';
+import { addMonteCarloCommand } from './commands/montecarlo.js';
 import { addSimulateCommand } from './commands/simulate.js';
 import { addSparsityCommand } from './commands/sparsity.js';
 import { addTestCommand } from './commands/test.js';
@@ -34,6 +35,7 @@ addCounterfactualCommand(program);
 addCheckCommand(program);
 addSparsityCommand(program);
 addSimulateCommand(program);
+addMonteCarloCommand(program);
 addBenchCommand(program);
 
 watchOutput();

@@ -25,7 +25,7 @@ function startWorker(
   }
 }
 
-/** Runs every task, on this thread and up to `threads − 1` others. Results arrive as they are ready, in any order. */
+/** Runs every task, on up to `threads` threads. Results arrive as they are ready, in any order. */
 export async function runTasks<Shared, Result>(list: TaskList<Shared, Result>): Promise<void> {
   const control = new Int32Array(new SharedArrayBuffer(8));
   const stop = (): void => void Atomics.store(control, STOP, 1);
@@ -47,17 +47,19 @@ export async function runTasks<Shared, Result>(list: TaskList<Shared, Result>): 
     wake();
   };
   const data = { module: list.module, shared: list.shared, count: list.count, control };
-  const workers = Array.from({ length: Math.min(list.threads, list.count) - 1 }, () =>
-    startWorker(data, deliver, fail),
-  );
+  const others = Math.min(list.threads, list.count) - (list.keepThisThreadFree ? 0 : 1);
+  const workers = Array.from({ length: others }, () => startWorker(data, deliver, fail));
+  const news = (): Promise<void> => new Promise((resolve) => (wake = resolve));
   try {
+    if (list.keepThisThreadFree && workers.some(Boolean))
+      while (delivered < list.count && Atomics.load(control, STOP) === 0) await news();
     await claimAndRun(list.here, list.count, control, async (message) => {
       deliver(message);
       await nextTurn();
     });
     // Close the list, and wait for the tasks that were claimed.
     const claimed = Math.min(list.count, Atomics.exchange(control, NEXT, list.count));
-    while (!failure && delivered < claimed) await new Promise<void>((resolve) => (wake = resolve));
+    while (!failure && delivered < claimed) await news();
     if (failure) throw failure;
   } finally {
     for (const worker of workers) void worker?.terminate();

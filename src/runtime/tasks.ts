@@ -12,6 +12,8 @@ export interface TaskList<Shared, Result> {
   readonly shared: Shared;
   /** This thread's runner. */
   readonly here: TaskRunner<Result>;
+  /** Leave the tasks to other threads, where there are any, so that this one hears results and signals at once. */
+  readonly keepThisThreadFree?: boolean;
   readonly count: number;
   readonly threads: number;
   /** Return false to start no more tasks. */

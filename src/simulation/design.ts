@@ -8,7 +8,7 @@ import { DEFAULT_DESIGN, type StaticDesign, type StaticEconomy } from './static.
 
 const MOMENTS = 42;
 
-const RANGES: Record<keyof StaticDesign, { least: number; most: number; whole: boolean }> = {
+export const RANGES: Record<keyof StaticDesign, { least: number; most: number; whole: boolean }> = {
   markets: { least: 1, most: 100_000, whole: true },
   // Fewer products could not tell the intercept and three characteristics apart.
   products: { least: 4, most: 10_000, whole: true },

@@ -105,8 +105,16 @@ function numbered(prefix: string, columns: readonly Float64Array[]): Columns {
   return Object.fromEntries(columns.map((values, k) => [`${prefix}${k}`, values]));
 }
 
-/** Tables in PyBLP's layout. Every market has the same draws, which also generate the shares. */
-export function simulateStatic(design: StaticDesign): StaticEconomy {
+export function staticTruth(intercept: number): StaticEconomy['truth'] {
+  const means = [intercept, ...MEANS];
+  return {
+    beta: Object.fromEntries(TERMS.map((name, k) => [name, means[k]])),
+    sigma: Object.fromEntries(TERMS.map((name, k) => [`${name},${name}`, Math.sqrt(VARIANCES[k])])),
+  };
+}
+
+/** The economy, and its true mean utilities. */
+export function generateStatic(design: StaticDesign): { economy: StaticEconomy; delta: Float64Array } {
   const { markets, products, draws, seed } = design;
   const rows = markets * products;
   const [shocks, shifters, tastes] = [STREAMS.shocks, STREAMS.shifters, STREAMS.draws].map(
@@ -128,7 +136,7 @@ export function simulateStatic(design: StaticDesign): StaticEconomy {
   };
   const everywhere = (values: Float64Array): Float64Array => column(markets * draws, (row) => values[row % draws]);
   const formula = TERMS.join(' + ');
-  return {
+  const economy = {
     spec: {
       products: {
         market_ids: column(rows, (row) => Math.floor(row / products) + 1),
@@ -146,9 +154,12 @@ export function simulateStatic(design: StaticDesign): StaticEconomy {
       linear: formula,
       random: formula,
     },
-    truth: {
-      beta: Object.fromEntries(TERMS.map((name, k) => [name, means[k]])),
-      sigma: Object.fromEntries(TERMS.map((name, k) => [`${name},${name}`, Math.sqrt(VARIANCES[k])])),
-    },
+    truth: staticTruth(design.intercept),
   };
+  return { economy, delta };
+}
+
+/** Tables in PyBLP's layout. Every market has the same draws, which also generate the shares. */
+export function simulateStatic(design: StaticDesign): StaticEconomy {
+  return generateStatic(design).economy;
 }

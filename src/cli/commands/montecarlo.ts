@@ -1,0 +1,44 @@
+import type { Command } from 'commander';
+import type { MonteCarloOptions } from '../../api/monte-carlo.js';
+import { anyNumber } from '../arguments.js';
+import { EXIT } from '../exit.js';
+
+type Flags = MonteCarloOptions & { readonly json?: boolean };
+
+async function run({ json, ...options }: Flags): Promise<void> {
+  const { monteCarlo } = await import('../../api/monte-carlo.js');
+  const bar = (await import('../progress-bar.js')).progressBar('replications');
+  const result = await monteCarlo({ ...options, onProgress: bar.update }).finally(bar.stop);
+  process.stdout.write(`${json ? JSON.stringify(result, null, 2) : result.summary()}\n`);
+  process.exitCode = result.converged ? EXIT.success : EXIT.notConverged;
+}
+
+/** The library checks the values, and refuses an option of another design. */
+export function addMonteCarloCommand(program: Command): void {
+  program
+    .command('montecarlo')
+    .description('Simulate and estimate a design many times, and report bias, RMSE and coverage.')
+    .requiredOption('--design <name>', 'static or dynamic')
+    .option('--replications <count>', 'samples to simulate and estimate (default: 20)', anyNumber)
+    .option('--starts <count>', 'seeded starts in each replication (default: 5)', anyNumber)
+    .option('--seed <number>', 'the seed of all randomness (default: 0)', anyNumber)
+    .option('--method <name>', 'mpec, nfp, or both on the same data (default: mpec)')
+    .option('--solver <name>', 'ipopt or builtin (default: ipopt, if it is built)')
+    .option('--threads <count>', 'threads to use (default: all cores)', anyNumber)
+    .option('--json', 'print the results as JSON')
+    .optionsGroup('Either design:')
+    .option('--markets <count>', 'markets (default: 50 static, 20 dynamic)', anyNumber)
+    .optionsGroup('The static design:')
+    .option('--products <count>', 'products in each market (default: 25)', anyNumber)
+    .option('--draws <count>', 'simulated consumers in each market (default: 100)', anyNumber)
+    .option('--intercept <number>', 'the mean taste for the inside goods (default: 2)', anyNumber)
+    .option('--instrument-power <number>', 'how strongly cost shifters move with price (default: 0.25)', anyNumber)
+    .option('--weighting <name>', 'robust, for two GMM steps, or identity, for one (default: robust)')
+    .optionsGroup('The dynamic design:')
+    .option('--periods <count>', 'periods in each market (default: 50)', anyNumber)
+    .option('--discount <number>', "consumers' discount factor (default: 0.96)", anyNumber)
+    .option('--order <count>', "the order of the value function's polynomial (default: 4)", anyNumber)
+    .option('--quadrature <count>', 'Gauss-Hermite nodes in each dimension (default: 3)', anyNumber)
+    .option('--types <count>', 'consumer types (default: 1)', anyNumber)
+    .action(run);
+}

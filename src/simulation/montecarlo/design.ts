@@ -1,0 +1,65 @@
+// What a Monte Carlo design must provide. To add one, write a file beside static.ts and list it in designs.ts.
+import * as z from 'zod';
+import { quote } from '../../data/wording.js';
+import type { Method } from '../../model/spec.js';
+import type { SolverName } from '../../solvers/solution.js';
+
+/** A design's options with the defaults filled in. They are saved, and sent to other threads. */
+export type DesignSettings = Readonly<Record<string, number | string>>;
+
+/** How to estimate one sample. It runs on one thread, since the replications keep the others busy. */
+export interface Search {
+  readonly method: Method;
+  readonly solver: SolverName;
+  readonly starts: number;
+  /** Of the starts. It is the same for every method. */
+  readonly seed: number;
+}
+
+/** What the best start found. The lists are in the order of the design's `truth`. */
+export interface Estimates {
+  readonly converged: boolean;
+  readonly status: string;
+  readonly objective: number;
+  /** How many of the starts converged, to any optimum. */
+  readonly convergedStarts: number;
+  readonly estimates: readonly number[];
+  /** NaN where there is none. */
+  readonly standardErrors: readonly number[];
+  /** The mean own-price elasticity. */
+  readonly elasticity: number;
+}
+
+/** One replication's data. */
+export interface Sample {
+  /** The mean own-price elasticity in these data, at the true parameters. */
+  readonly trueElasticity: number;
+  /** Of price on all the instruments, if the design has any. */
+  readonly firstStageRSquared?: number;
+  /** Must leave the sample as it was, for the next method. */
+  estimate(search: Search): Promise<Estimates>;
+}
+
+/** An InputError or a ComputationError from `simulate` or `estimate` is a failed replication. Any other ends the study. */
+export interface Design<Settings extends DesignSettings = DesignSettings> {
+  /** Each option's schema, with its default. A message completes a sentence that begins with the option's name. */
+  readonly options: { readonly [Name in keyof Settings]: z.ZodType<Settings[Name]> };
+  /** Refuses settings that are each valid but do not go together, or exceed a limit. It must be quick. */
+  check(settings: Settings): void;
+  /** The parameters by name, in the order of the estimates. */
+  truth(settings: Settings): Readonly<Record<string, number>>;
+  /** The data must depend on the settings and the seed alone. */
+  simulate(settings: Settings, seed: number): Sample;
+}
+
+export function wholeNumber(least: number, most: number): z.ZodInt {
+  return z.int(`must be a whole number from ${least} to ${most}.`).min(least).max(most);
+}
+
+export function numberFrom(least: number, most: number): z.ZodNumber {
+  return z.number(`must be a number from ${least} to ${most}.`).min(least).max(most);
+}
+
+export function choice<const Name extends string>(names: readonly Name[]): z.ZodType<Name> {
+  return z.enum(names, `must be ${names.map(quote).join(' or ')}.`);
+}

@@ -1,0 +1,6 @@
+import type { Design } from './design.js';
+import { staticDesign } from './static.js';
+
+export const DESIGNS: Readonly<Record<string, Design>> = {
+  static: staticDesign,
+};
