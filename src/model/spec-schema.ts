@@ -1,7 +1,6 @@
 import * as z from 'zod';
-import { InputError } from '../base/errors.js';
+import { byName, callback, checkShape, choice, closed, finite, positive, seed, wholeNumber } from '../data/schema.js';
 import { isRecord } from '../data/table.js';
-import { quote, suggest } from '../data/wording.js';
 import { DISTRIBUTIONS, MEMORY_SETTINGS } from '../derivatives/demand-data.js';
 import { RULES } from '../integration/rule.js';
 import { isIntegrator } from './extensions.js';
@@ -24,30 +23,6 @@ const MAX_MICRO_MOMENTS = 200;
 const MAX_MICRO_PARTS = 100;
 const MAX_RESAMPLES = 10_000;
 const MAX_ERROR_DRAWS = 10_000;
-const MAX_FAULTS_SHOWN = 8;
-
-/** An object that suggests the nearest key for each one it does not know. */
-function closed<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<z.core.util.Writeable<Shape>, z.core.$strict> {
-  const unknown = (key: string): string => `has an unknown key ${quote(key)}. ${suggest(key, Object.keys(shape))}`;
-  return z.strictObject(shape, {
-    error: (issue) =>
-      issue.code === 'unrecognized_keys'
-        ? issue.keys.slice(0, MAX_FAULTS_SHOWN).map(unknown).join(' It ')
-        : 'must be an object.',
-  });
-}
-
-function wholeNumber(least: number, most: number): z.ZodInt {
-  return z.int(`must be a whole number from ${least} to ${most}.`).min(least).max(most);
-}
-
-function choice<const Options extends readonly string[]>(options: Options): z.ZodType<Options[number]> {
-  return z.enum(options, `must be ${options.map(quote).join(' or ')}.`);
-}
-
-function byName<Value>(value: z.ZodType<Value>, example: string): z.ZodType<Record<string, Value>> {
-  return z.record(z.string(), value, `must be an object, such as ${example}.`);
-}
 
 const table = z.custom<EstimationSpec['products']>(
   (value) => typeof value === 'string' || Array.isArray(value) || isRecord(value),
@@ -56,7 +31,6 @@ const table = z.custom<EstimationSpec['products']>(
 const formula = z.string('must be a formula, such as "1 + prices".');
 const columnName = z.string('must be the name of a column.');
 const columnNames = z.array(columnName, 'must be a list of columns, such as ["name"].');
-const positive = z.number('must be a positive number.').positive();
 const startingValues = z.union(
   [z.array(z.array(z.number())), z.record(z.string(), z.number())],
   'must be finite numbers, as a matrix, [[1, 0], [0, 1]], or by label, {"row,column": 1}.',
@@ -67,9 +41,6 @@ const limit = z.union(
 );
 const range = z.array(limit, 'must be [lower, upper], with null for no bound.').length(2);
 const bounds = byName(range, '{"label": [0, null]}');
-const finite = z.number('must be a finite number.');
-const seed = wholeNumber(0, Number.MAX_SAFE_INTEGER);
-const callback = z.custom<unknown>((value) => typeof value === 'function', 'must be a function.');
 
 const microValue = z.union(
   [callback, closed({ agent: z.string().optional(), choice: z.string().optional(), second: z.string().optional() })],
@@ -191,11 +162,30 @@ const customEstimator = closed({
   covariance: choice(['inverse-hessian']).optional(),
 });
 
-const specKeys = {
+/** The keys that a dynamic spec has too. */
+export const tableKeys = {
   products: table,
+  columns: byName(columnName, '{"city": "market_ids"}').optional(),
+};
+export const searchKeys = {
+  method: choice(METHODS).optional(),
+  starts: wholeNumber(1, MAX_STARTS).optional(),
+  seed: seed.optional(),
+  solver: choice(SOLVERS).optional(),
+  threads: wholeNumber(1, MAX_THREADS).optional(),
+  solverOptions: closed({
+    tolerance: positive.optional(),
+    maxIterations: wholeNumber(0, 1_000_000_000).optional(),
+    maxSeconds: positive.optional(),
+    hessian: choice(['exact', 'limited-memory']).optional(),
+    ipopt: byName(z.union([z.string(), z.number()], 'must be text or a number.'), '{"mu_init": 0.01}').optional(),
+  }).optional(),
+};
+
+const specKeys = {
+  ...tableKeys,
   agents: table.optional(),
   agentProducts: table.optional(),
-  columns: byName(columnName, '{"city": "market_ids"}').optional(),
   linear: formula,
   random: formula.optional(),
   demographics: formula.optional(),
@@ -250,20 +240,9 @@ const specKeys = {
   divergence: choice(DIVERGENCES).optional(),
   steps: wholeNumber(0, MAX_STEPS).optional(),
   minimumDistance: formula.optional(),
-  method: choice(METHODS).optional(),
   innerLoop: choice(INNER_LOOPS).optional(),
-  starts: wholeNumber(1, MAX_STARTS).optional(),
-  seed: seed.optional(),
   formulation: choice(FORMULATIONS).optional(),
-  solver: choice(SOLVERS).optional(),
-  threads: wholeNumber(1, MAX_THREADS).optional(),
-  solverOptions: closed({
-    tolerance: positive.optional(),
-    maxIterations: wholeNumber(0, 1_000_000_000).optional(),
-    maxSeconds: positive.optional(),
-    hessian: choice(['exact', 'limited-memory']).optional(),
-    ipopt: byName(z.union([z.string(), z.number()], 'must be text or a number.'), '{"mu_init": 0.01}').optional(),
-  }).optional(),
+  ...searchKeys,
 } satisfies Record<keyof EstimationSpec, z.ZodType>;
 
 const schema = closed({
@@ -273,17 +252,7 @@ const schema = closed({
   onLog: callback.optional(),
 });
 
-function describe({ path, message, input, code }: z.core.$ZodIssue): string {
-  if (path.length === 0) return `The spec ${message}`;
-  const absent = input === undefined && code !== 'unrecognized_keys';
-  return `${quote(path.join('.'))} ${absent ? 'is missing. It ' : ''}${message}`;
-}
-
 /** Refuses a spec of the wrong shape, with all its faults. The tables' contents are checked by `buildProblem`. */
 export function checkSpec(spec: unknown, file?: string): asserts spec is EstimationSpec {
-  // A spec is parsed once or twice, so compiling the schema would only cost time.
-  const { error } = schema.safeParse(spec, { jitless: true, reportInput: true });
-  if (!error) return;
-  const faults = [...new Set(error.issues.map(describe))].slice(0, MAX_FAULTS_SHOWN);
-  throw new InputError(faults.map((fault) => (file === undefined ? fault : `${file}: ${fault}`)).join('\n'));
+  checkShape(schema, spec, 'The spec', file);
 }
