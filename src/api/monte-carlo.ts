@@ -19,7 +19,7 @@ interface StudyOptions {
   readonly solver?: SolverName;
   readonly threads?: number;
   /** A folder that keeps each replication as it ends, and from which the study resumes. Not in a browser. */
-  readonly out?: string;
+  readonly study?: string;
   /** Called before the first replication, and after each. */
   readonly onProgress?: (progress: MonteCarloProgress) => void;
 }

@@ -1,21 +1,18 @@
 import type { Command } from 'commander';
 import type { MonteCarloOptions } from '../../api/monte-carlo.js';
 import { anyNumber } from '../arguments.js';
-import { EXIT } from '../exit.js';
+import { addShardFlags, type ShardFlags, shardRun } from '../shard-flags.js';
 
-type Flags = MonteCarloOptions & { readonly json?: boolean };
+type Flags = MonteCarloOptions & ShardFlags & { readonly json?: boolean };
 
-async function run({ json, ...options }: Flags): Promise<void> {
-  const { monteCarlo } = await import('../../api/monte-carlo.js');
-  const bar = (await import('../progress-bar.js')).progressBar('replications');
-  const result = await monteCarlo({ ...options, onProgress: bar.update }).finally(bar.stop);
-  process.stdout.write(`${json ? JSON.stringify(result, null, 2) : result.summary()}\n`);
-  process.exitCode = result.converged ? EXIT.success : EXIT.notConverged;
+async function run({ json, shard, ...options }: Flags, command: Command): Promise<void> {
+  const part = shard && shardRun(command);
+  await (await import('../montecarlo.js')).runMonteCarlo(options, { json }, part);
 }
 
 /** The library checks the values, and refuses an option of another design. */
 export function addMonteCarloCommand(program: Command): void {
-  program
+  const command = program
     .command('montecarlo')
     .description('Simulate and estimate a design many times, and report bias, RMSE and coverage.')
     .requiredOption('--design <name>', 'static or dynamic')
@@ -25,7 +22,8 @@ export function addMonteCarloCommand(program: Command): void {
     .option('--method <name>', 'mpec, nfp, or both on the same data (default: mpec)')
     .option('--solver <name>', 'ipopt or builtin (default: ipopt, if it is built)')
     .option('--threads <count>', 'threads to use (default: all cores)', anyNumber)
-    .option('--json', 'print the results as JSON')
+    .option('--json', 'print the results as JSON');
+  addShardFlags(command, 'keep each replication in this folder as it ends, and resume from it')
     .optionsGroup('Either design:')
     .option('--markets <count>', 'markets (default: 50 static, 20 dynamic)', anyNumber)
     .optionsGroup('The static design:')

@@ -19,6 +19,7 @@ export interface Run extends Estimates {
   readonly seconds: number;
 }
 
+/** Also what a study's folder holds, so fields may be added but not changed. */
 export interface Replication {
   /** From 1. */
   readonly replication: number;
@@ -49,7 +50,7 @@ function failure(error: unknown, parameters: number): Omit<Run, 'method' | 'seco
 export async function replicate(design: Design, study: Study, index: number): Promise<Replication> {
   const { settings, solver, starts, methods } = study;
   const seed = new Random(study.seed, STREAM, index).integer(2 ** 48);
-  const parameters = Object.keys(design.truth(settings)).length;
+  const parameters = Object.keys(study.truth).length;
   const heading = { replication: index + 1, seed };
   let sample: Sample;
   try {

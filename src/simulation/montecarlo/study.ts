@@ -12,7 +12,7 @@ import { DESIGNS } from './designs.js';
 
 const MAX_REPLICATIONS = 100_000;
 
-/** All that the results depend on. */
+/** All that the results depend on. It is saved with them, so a change here must keep older folders readable. */
 export interface Study {
   readonly design: string;
   readonly settings: DesignSettings;
@@ -21,6 +21,8 @@ export interface Study {
   readonly seed: number;
   readonly methods: readonly Method[];
   readonly solver: SolverName;
+  /** The parameters by name, in the order of the estimates. */
+  readonly truth: Readonly<Record<string, number>>;
 }
 
 const COMMON = {
@@ -31,7 +33,7 @@ const COMMON = {
   method: choice([...METHODS, 'both']).default('mpec'),
   solver: choice(SOLVERS).optional(),
   threads: wholeNumber(1, MAX_THREADS).optional(),
-  out: z.string('must be the path of a folder.').min(1).optional(),
+  study: z.string('must be the path of a folder.').min(1).optional(),
   onProgress: z.custom((value) => typeof value === 'function', 'must be a function.').optional(),
 };
 
@@ -60,5 +62,7 @@ export async function planStudy(options: unknown): Promise<Study> {
   const settings: DesignSettings = parse(design.options, options);
   design.check(settings);
   const methods = method === 'both' ? METHODS : [method];
-  return { design: name, settings, replications, starts, seed, methods, solver: (await chooseSolver(solver)).name };
+  const chosen = await chooseSolver(solver);
+  const truth = design.truth(settings);
+  return { design: name, settings, replications, starts, seed, methods, solver: chosen.name, truth };
 }

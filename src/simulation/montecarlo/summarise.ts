@@ -8,8 +8,6 @@ import type { Study } from './study.js';
 /** Two estimates are the same if they differ by less than this, relative to the larger of 1 and their size. */
 const SAME_ESTIMATE = 1e-4;
 
-type Truth = Readonly<Record<string, number>>;
-
 export interface ParameterSummary extends Accuracy, Intervals {
   readonly name: string;
   readonly truth: number;
@@ -48,7 +46,7 @@ export interface Agreement {
 }
 
 /** The method's summary stands at the top level. If both ran, that is MPEC's. */
-export interface StudyResult extends Omit<Study, 'methods'>, MethodSummary {
+export interface StudyResult extends Omit<Study, 'methods' | 'truth'>, MethodSummary {
   readonly formatVersion: 1;
   /** Whether every replication did, by every method. */
   readonly converged: boolean;
@@ -70,7 +68,7 @@ function failureOf({ replication, seed }: Replication, run: Run, names: readonly
   return [{ replication, seed, status: 'no-standard-errors', message }];
 }
 
-function summariseMethod(study: Study, truth: Truth, samples: readonly Replication[], m: number): MethodSummary {
+function summariseMethod(study: Study, samples: readonly Replication[], m: number): MethodSummary {
   const all = samples.map(({ runs }) => runs[m]);
   const found = all.filter(({ converged }) => converged);
   const trueElasticities = samples.filter(({ runs }) => runs[m].converged).map((sample) => sample.trueElasticity);
@@ -80,14 +78,14 @@ function summariseMethod(study: Study, truth: Truth, samples: readonly Replicati
     convergedCount: found.length,
     convergedShare: found.length / all.length,
     convergedStartsShare: meanOf(all.map((run) => run.convergedStarts)) / study.starts,
-    parameters: Object.entries(truth).map(([name, value], p) => {
+    parameters: Object.entries(study.truth).map(([name, value], p) => {
       const estimates = found.map((run) => run.estimates[p]);
       const errors = found.map((run) => run.standardErrors[p]);
       const truths = found.map(() => value);
       return { name, truth: value, ...accuracy(estimates, truths), ...intervals(estimates, errors, value, all.length) };
     }),
     elasticity: { truth: meanOf(trueElasticities), ...accuracy(elasticities, trueElasticities) },
-    failures: samples.flatMap((sample) => failureOf(sample, sample.runs[m], Object.keys(truth))),
+    failures: samples.flatMap((sample) => failureOf(sample, sample.runs[m], Object.keys(study.truth))),
     seconds: all.reduce((sum, run) => sum + run.seconds, 0),
   };
 }
@@ -111,9 +109,9 @@ function agreementOf(samples: readonly Replication[]): Agreement {
 }
 
 /** `samples` holds every replication, in order. */
-export function summariseStudy(study: Study, truth: Truth, samples: readonly Replication[]): StudyResult {
+export function summariseStudy(study: Study, samples: readonly Replication[]): StudyResult {
   const { design, settings, replications, starts, seed, solver, methods } = study;
-  const [first, second] = methods.map((_, m) => summariseMethod(study, truth, samples, m));
+  const [first, second] = methods.map((_, m) => summariseMethod(study, samples, m));
   const rSquared = samples.flatMap(({ firstStageRSquared }) => firstStageRSquared ?? []);
   return {
     formatVersion: 1,
