@@ -43,7 +43,7 @@ export interface Counterfactual {
   readonly warnings: string[];
 }
 
-export function orNull(value: number): number | null {
+function orNull(value: number): number | null {
   return Number.isFinite(value) ? value : null;
 }
 

@@ -1,7 +1,7 @@
 import { findIds, observedLineup, type Id, type Lineup } from '../analysis/lineup.js';
 import { ComputationError, InputError } from '../base/errors.js';
+import { checkOptions, type OptionRule } from '../data/options.js';
 import { isRecord, toTable } from '../data/table.js';
-import { quote, suggest } from '../data/wording.js';
 import type { Market, Problem } from '../model/problem.js';
 import type { EstimationSpec } from '../model/spec.js';
 import type { Scenario } from '../report/html/counterfactual.js';
@@ -18,17 +18,10 @@ export interface ReportOptions {
   readonly counterfactual?: Parameters<Fit['counterfactual']>[0];
 }
 
-const OPTIONS = ['market', 'counterfactual'];
-
-function checkOptions(options: unknown): void {
-  if (!isRecord(options)) throw new InputError('report: the options must be an object, such as {"market": "1990"}.');
-  const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
-  if (unknown !== undefined)
-    throw new InputError(`report: ${quote(unknown)} is not an option. ${suggest(unknown, OPTIONS)}`);
-  if (!['undefined', 'string', 'number'].includes(typeof options.market)) {
-    throw new InputError('report: "market" must be one id, as text or a number.');
-  }
-}
+const RULES: Record<keyof ReportOptions, OptionRule> = {
+  market: [(value) => typeof value === 'string' || typeof value === 'number', 'one id, as text or a number'],
+  counterfactual: [isRecord, 'an object of changes, such as {"merge": {"2": "1"}}'],
+};
 
 /** Among the market's largest products, in the order of the table. */
 function elasticityMatrix(fit: Fit, { shares }: Problem, { id, first, size }: Market): ElasticityMatrix {
@@ -79,7 +72,7 @@ export function reportOf(
   { spec, problem }: FittedModel,
   options: ReportOptions = {},
 ): { page: string; converged: boolean } {
-  checkOptions(options);
+  checkOptions('report', options, RULES);
   const { market, counterfactual: changes } = options;
   const ids = problem.markets.map(({ id }) => id);
   const shown = problem.markets[market === undefined ? 0 : findIds([market], ids, 'report', 'market')[0]];

@@ -1,5 +1,6 @@
 import { InputError } from '../base/errors.js';
 import { triangle } from '../base/packed.js';
+import { checkOptions, type OptionRule } from '../data/options.js';
 import { exactSize } from '../estimation/inspect.js';
 import { buildProblem } from '../model/build/problem.js';
 import { checkSpec } from '../model/spec-schema.js';
@@ -27,22 +28,20 @@ export interface Sparsity {
   readonly files: readonly string[];
 }
 
-function checkOptions({ out, values, ...rest }: SparsityOptions): void {
-  const [unknown] = Object.keys(rest);
-  if (unknown !== undefined) throw new InputError(`Unknown option "${unknown}". The options are "out" and "values".`);
-  if (out !== undefined && (typeof out !== 'string' || out === '')) throw new InputError('"out" must name a folder.');
-  if (values !== undefined && typeof values !== 'boolean') throw new InputError('"values" must be true or false.');
-  if (values && out === undefined) throw new InputError('Values go only to files. Name a folder with "out" (--out).');
-}
+const RULES: Record<keyof SparsityOptions, OptionRule> = {
+  out: [(value) => typeof value === 'string' && value !== '', 'the name of a folder'],
+  values: [(value) => typeof value === 'boolean', 'true or false'],
+};
 
 /** Counts the MPEC's variables, constraints and entries without building it. With `out`, writes its matrices too. */
 export async function sparsity(spec: Spec, options: SparsityOptions = {}): Promise<Sparsity> {
-  checkOptions(options);
+  checkOptions('sparsity', options, RULES);
+  const { out, values = false } = options;
+  if (values && out === undefined) throw new InputError('Values go only to files. Name a folder with "out" (--out).');
   checkSpec(spec);
   const problem = buildProblem(spec);
   const { formulation = 'compact', threads } = spec;
   const { variables, constraints, jacobianNonzeros, hessianNonzeros } = exactSize(problem, formulation);
-  const { out, values = false } = options;
   let files: string[] = [];
   if (out !== undefined) {
     const { writeDump } = await import('#sparsity-dump');

@@ -9,9 +9,9 @@ export function dot(a: Float64Array, b: Float64Array): number {
   return sum;
 }
 
-/** target += multiple × values */
+/** target += multiple × values. A longer target keeps the rest of its entries. */
 export function addMultiple(target: Float64Array, multiple: number, values: Float64Array): void {
-  for (let i = 0; i < target.length; i++) target[i] += multiple * values[i];
+  for (let i = 0; i < values.length; i++) target[i] += multiple * values[i];
 }
 
 export function rootMeanSquare(values: Float64Array): number {

@@ -65,7 +65,7 @@ export function momentCovariance(
 }
 
 /** B S B′ with B = (G′WG)⁻¹G′W and W = R′R, or undefined where G does not have full rank. */
-export function sandwich(jacobian: Matrix, weightRoot: Matrix, s: Matrix): Matrix | undefined {
+function sandwich(jacobian: Matrix, weightRoot: Matrix, s: Matrix): Matrix | undefined {
   const bread = isFiniteMatrix(jacobian) ? leastSquares(weightRoot.mmul(jacobian), weightRoot) : undefined;
   return bread && symmetrised(bread.mmul(s).mmul(bread.transpose()));
 }

@@ -1,11 +1,17 @@
 import { InputError } from '../base/errors.js';
-import { isRecord, toTable, type Table } from '../data/table.js';
-import { quote, suggest } from '../data/wording.js';
+import { checkOptions, oneOf, type OptionRule } from '../data/options.js';
+import { toTable, type Table } from '../data/table.js';
 import { parseJson } from './json.js';
 import type { Source, TableOptions } from './source.js';
 import { wholeText } from './text.js';
 
-const OPTIONS = { csv: ['decimal', 'encoding'], json: ['encoding'], xlsx: ['sheet'], parquet: [] };
+const TEXT: OptionRule = [(value) => typeof value === 'string', 'text, in quotes'];
+const OPTIONS = {
+  csv: { decimal: oneOf(['.', ',']), encoding: TEXT },
+  json: { encoding: TEXT },
+  xlsx: { sheet: TEXT },
+  parquet: {},
+};
 type Format = keyof typeof OPTIONS;
 
 /** Binary formats go by their first bytes, since files get renamed. */
@@ -21,27 +27,10 @@ async function formatOf(source: Source): Promise<Format> {
   return /\.json$/i.test(source.name) ? 'json' : 'csv';
 }
 
-function checkOptions(options: unknown, format: Format, name: string): void {
-  if (!isRecord(options))
-    throw new InputError(`${name}: the options must be an object, such as {"sheet": "products"}.`);
-  const known: readonly string[] = OPTIONS[format];
-  for (const [key, value] of Object.entries(options)) {
-    if (value === undefined) continue;
-    if (!known.includes(key)) {
-      throw new InputError(`${name}: ${quote(key)} is not an option for ${format} files. ${suggest(key, known)}`);
-    }
-    if (key === 'decimal' ? value !== '.' && value !== ',' : typeof value !== 'string') {
-      throw new InputError(
-        `${name}: the option ${quote(key)} must be ${key === 'decimal' ? '"." or ","' : 'text, in quotes'}.`,
-      );
-    }
-  }
-}
-
 /** A table from a CSV, TSV, xlsx, Parquet or JSON file. Only the library for its format is loaded. */
 export async function parseTable(source: Source, options: TableOptions = {}): Promise<Table> {
   const format = await formatOf(source);
-  checkOptions(options, format, source.name);
+  checkOptions(`the ${format} file ${source.name}`, options, OPTIONS[format]);
   if (format === 'xlsx') return (await import('./xlsx.js')).parseXlsx(source, options.sheet);
   if (format === 'parquet') return (await import('./parquet.js')).parseParquet(source);
   if (format === 'csv') return (await import('./csv.js')).parseCsv(source, options);

@@ -4,7 +4,7 @@ import { thetaSize } from '../derivatives/demand-data.js';
 import { checkLiftable } from './lifted.js';
 import { linearEquations, type Problem } from './problem.js';
 import type { Formulation } from './spec.js';
-import { firmCount, listStakes, tastesForPrice } from './terms/lifted-pricing.js';
+import { firmCount, listStakes, tastesForPrice } from './terms/lifted-pricing-layout.js';
 import { costLink } from './terms/pricing.js';
 import { concentratedCoefficients } from './terms/variables.js';
 
@@ -126,7 +126,7 @@ export function programSize(problem: Problem, formulation: Formulation): Program
   };
 }
 
-export function liftedBytes({ variables, jacobianNonzeros, hessianNonzeros }: ProgramSize): number {
+function liftedBytes({ variables, jacobianNonzeros, hessianNonzeros }: ProgramSize): number {
   return BYTES_PER_LIFTED_VARIABLE * variables + BYTES_PER_NONZERO * (jacobianNonzeros + hessianNonzeros);
 }
 

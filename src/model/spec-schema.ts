@@ -1,13 +1,12 @@
 import * as z from 'zod';
 import { byName, callback, checkShape, choice, closed, finite, positive, seed, wholeNumber } from '../data/schema.js';
-import { isRecord } from '../data/table.js';
 import { DISTRIBUTIONS, MEMORY_SETTINGS } from '../derivatives/demand-data.js';
-import { RULES } from '../integration/rule.js';
-import { isIntegrator } from './extensions.js';
+import { estimator, extraMoments, integration, interactions } from './schema/extensions.js';
+import { micro } from './schema/micro.js';
+import { columnName, columnNames, flag, formula, table } from './schema/parts.js';
 import {
   COVARIANCE_TYPES,
   DIVERGENCES,
-  ESTIMATORS,
   FORMULATIONS,
   INNER_LOOPS,
   MAX_STARTS,
@@ -16,21 +15,11 @@ import {
   SOLVERS,
   type EstimationSpec,
 } from './spec.js';
-import { BUILT_IN_TERMS } from './user-terms.js';
 
 const MAX_STEPS = 100;
-const MAX_MICRO_MOMENTS = 200;
-const MAX_MICRO_PARTS = 100;
 const MAX_RESAMPLES = 10_000;
 const MAX_ERROR_DRAWS = 10_000;
 
-const table = z.custom<EstimationSpec['products']>(
-  (value) => typeof value === 'string' || Array.isArray(value) || isRecord(value),
-  'must be a table, an array of rows or an object of columns; in a spec file, a path.',
-);
-const formula = z.string('must be a formula, such as "1 + prices".');
-const columnName = z.string('must be the name of a column.');
-const columnNames = z.array(columnName, 'must be a list of columns, such as ["name"].');
 const startingValues = z.union(
   [z.array(z.array(z.number())), z.record(z.string(), z.number())],
   'must be finite numbers, as a matrix, [[1, 0], [0, 1]], or by label, {"row,column": 1}.',
@@ -42,42 +31,6 @@ const limit = z.union(
 const range = z.array(limit, 'must be [lower, upper], with null for no bound.').length(2);
 const bounds = byName(range, '{"label": [0, null]}');
 
-const microValue = z.union(
-  [callback, closed({ agent: z.string().optional(), choice: z.string().optional(), second: z.string().optional() })],
-  'must be formulas under agent, choice or second, such as {"agent": "income", "choice": "prices"}; or a function.',
-);
-const datasetName = z.string('must be the name of a data set.').optional();
-const microDataset = closed({
-  observations: positive,
-  weights: microValue.optional(),
-  markets: z
-    .array(z.union([z.string(), z.number()]), 'must be a list of market ids.')
-    .min(1)
-    .optional(),
-  secondChoices: z.boolean('must be true or false.').optional(),
-  removeGroup: columnName.optional(),
-});
-const microMoment = closed({
-  name: z.string('must be text.'),
-  observed: finite,
-  dataset: datasetName,
-  mean: microValue.optional(),
-  probability: microValue.optional(),
-  covariance: z.array(microValue, 'must be a list of two values.').length(2).optional(),
-  given: microValue.optional(),
-  parts: z
-    .array(closed({ mean: microValue, dataset: datasetName }), `must be a list of 1 to ${MAX_MICRO_PARTS} parts.`)
-    .min(1)
-    .max(MAX_MICRO_PARTS)
-    .optional(),
-  value: callback.optional(),
-  gradient: callback.optional(),
-});
-const micro = closed({
-  datasets: byName(microDataset, '{"survey": {"observations": 1000}}'),
-  moments: z.array(microMoment, `must be a list of 1 to ${MAX_MICRO_MOMENTS} moments.`).min(1).max(MAX_MICRO_MOMENTS),
-});
-
 const instrumentBuilders = z.array(
   z.discriminatedUnion(
     'type',
@@ -86,7 +39,7 @@ const instrumentBuilders = z.array(
       closed({
         type: z.literal(['local', 'quadratic']),
         characteristics: formula,
-        interact: z.boolean('must be true or false.').optional(),
+        interact: flag.optional(),
       }),
       closed({
         type: z.literal('given'),
@@ -105,62 +58,6 @@ const optimalInstruments = closed({
   ({ method = 'approximate', draws }) => method !== 'approximate' || draws === undefined,
   'has draws, which the approximate method does not use. Set "method" to "normal" or "empirical".',
 );
-
-const namedRule = closed({
-  rule: choice(RULES),
-  size: z.int('must be a whole number, at least 1.').min(1).optional(),
-  seed: seed.optional(),
-});
-
-const integrator = closed({ once: callback.optional(), forMarket: callback.optional() }).refine(
-  ({ once, forMarket }) => once ?? forMarket,
-  'must have a function under once or forMarket.',
-);
-// A union would hide which key is at fault.
-const integration = z.unknown().check(({ value, issues }) => {
-  const schema = isRecord(value) && isIntegrator(value) ? integrator : namedRule;
-  const { error } = schema.safeParse(value, { jitless: true, reportInput: true });
-  issues.push(...((error?.issues ?? []) as z.core.$ZodRawIssue[]));
-});
-const interactions = byName(
-  closed({ value: callback.optional(), fill: callback.optional() }).refine(
-    (given) => Object.keys(given).length === 1 && (given.value ?? given.fill),
-    'must have a function under either value or fill.',
-  ),
-  '{distance: {value: (pair) => 1}}',
-).refine(
-  (given) => Object.keys(given).length > 0 && Object.keys(given).every((name) => /^[^,]+$/.test(name)),
-  'must hold at least one interaction, each under a name without a comma.',
-);
-
-const termName = z.string('must be a name, as text.').min(1);
-const extraMoments = z.array(
-  closed({ name: termName, instruments: formula.optional(), residuals: callback, gradient: callback }),
-  'must be a list, such as [{name, residuals, gradient}].',
-);
-
-/** Text or an object, with the faults of the one that was given, which a union would hide. */
-function textOr(text: z.ZodType, object: z.ZodType): z.ZodType {
-  return z.unknown().check(({ value, issues }) => {
-    const { error } = (isRecord(value) ? object : text).safeParse(value, { jitless: true, reportInput: true });
-    for (const { path, message, input } of error?.issues ?? []) issues.push({ code: 'custom', path, message, input });
-  });
-}
-
-const customEstimator = closed({
-  name: termName,
-  terms: z
-    .array(
-      textOr(choice(BUILT_IN_TERMS), closed({ name: termName, value: callback, gradient: callback })),
-      'must be a list of at least one term.',
-    )
-    .min(1),
-  parameters: byName(
-    closed({ start: finite, lower: finite.optional(), upper: finite.optional() }),
-    '{"scale": {"start": 1, "lower": 0}}',
-  ).optional(),
-  covariance: choice(['inverse-hessian']).optional(),
-});
 
 /** The keys that a dynamic spec has too. */
 export const tableKeys = {
@@ -216,7 +113,7 @@ const specKeys = {
   weightingMatrix: z
     .array(z.array(finite, 'must be a row of numbers.'), 'must be a matrix, [[1, 0], [0, 1]].')
     .optional(),
-  centreMoments: z.boolean('must be true or false.').optional(),
+  centreMoments: flag.optional(),
   resampleDraws: wholeNumber(2, MAX_RESAMPLES).optional(),
   clusters: columnName.optional(),
   distributions: byName(choice(DISTRIBUTIONS), '{"prices": "negative-lognormal"}').optional(),
@@ -234,8 +131,8 @@ const specKeys = {
   covarianceInstruments: formula.optional(),
   covarianceMean: finite.optional(),
   micro: micro.optional(),
-  updateWeightsAtStart: z.boolean('must be true or false.').optional(),
-  estimator: textOr(choice(ESTIMATORS), customEstimator).optional(),
+  updateWeightsAtStart: flag.optional(),
+  estimator: estimator.optional(),
   extraMoments: extraMoments.optional(),
   divergence: choice(DIVERGENCES).optional(),
   steps: wholeNumber(0, MAX_STEPS).optional(),
@@ -245,7 +142,7 @@ const specKeys = {
   ...searchKeys,
 } satisfies Record<keyof EstimationSpec, z.ZodType>;
 
-const schema = closed({
+export const specSchema = closed({
   ...specKeys,
   onIteration: callback.optional(),
   onInnerIteration: callback.optional(),
@@ -254,5 +151,5 @@ const schema = closed({
 
 /** Refuses a spec of the wrong shape, with all its faults. The tables' contents are checked by `buildProblem`. */
 export function checkSpec(spec: unknown, file?: string): asserts spec is EstimationSpec {
-  checkShape(schema, spec, 'The spec', file);
+  checkShape(specSchema, spec, 'The spec', file);
 }

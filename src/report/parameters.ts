@@ -1,7 +1,7 @@
 import type { EstimationResult, Labelled } from '../estimation/result.js';
 
 /** Every kind of parameter that a table can show, in order. A fit holds only those of its model. */
-export const PARAMETER_KINDS = [
+const PARAMETER_KINDS = [
   { kind: 'beta', title: 'Beta: mean tastes' },
   { kind: 'sigma', title: 'Sigma: unobserved tastes' },
   { kind: 'pi', title: 'Pi: tastes by demographics' },

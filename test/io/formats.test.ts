@@ -80,7 +80,7 @@ test('Parquet types keep their values', async () => {
 test.each([
   ['several sheets: "Products", "Agents"', workbook, {}],
   ['Did you mean "Agents"?', workbook, { sheet: 'agent' }],
-  ['"decimal" is not an option for xlsx', workbook, { decimal: ',' }],
+  ['no option "decimal" for the xlsx file', workbook, { decimal: ',' }],
   ['cut short', workbook.subarray(0, 3000), {}],
   ['cut short', withSheet('<worksheet><sheetData><row><c><v>1'), {}],
   ['unpacks to 11000000 bytes', withSheet(' '.repeat(11e6)), {}],

@@ -25,7 +25,7 @@ export function requireOptimum({ converged, status }: EstimationResult, what: st
 }
 
 /** Why the last W does not estimate the inverse of the moments' covariance, with the remedy; or undefined if it does. */
-export function inefficiency({ weights, steps, standardErrorType = 'robust' }: EstimationResult): string | undefined {
+function inefficiency({ weights, steps, standardErrorType = 'robust' }: EstimationResult): string | undefined {
   if (!weights) return 'the fit was saved without its weights. Estimate again.';
   if (steps.length < 2) return 'W was not computed from a first step\'s estimates. Estimate with "steps": 2.';
   if (weights.type === standardErrorType || standardErrorType === 'unadjusted') return undefined;

@@ -5,7 +5,7 @@ import { listNames, quote } from '../wording.js';
 import { columnsOf, evaluate } from './expression.js';
 import { parseFormula, termKey, type Factor, type Term } from './terms.js';
 
-export const MAX_DESIGN_COLUMNS = 2000;
+const MAX_DESIGN_COLUMNS = 2000;
 
 export interface DesignColumn {
   readonly label: string;

@@ -1,8 +1,8 @@
 import jsepModule from 'jsep';
 import { InputError } from '../../base/errors.js';
 
-export const MAX_FORMULA_LENGTH = 4000;
-export const MAX_FORMULA_NESTING = 32;
+const MAX_FORMULA_LENGTH = 4000;
+const MAX_FORMULA_NESTING = 32;
 
 /** The nodes of jsep's tree that formulas use. It has others, which the callers refuse. */
 export type Syntax = { grouped?: boolean } & (

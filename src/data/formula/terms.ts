@@ -3,7 +3,7 @@ import { quote } from '../wording.js';
 import { printExpression, toExpression, type Expression } from './expression.js';
 import { parseSyntax, type Syntax } from './syntax.js';
 
-export const MAX_TERMS = 1000;
+const MAX_TERMS = 1000;
 
 export type Factor =
   | { readonly kind: 'numeric'; readonly label: string; readonly expression: Expression }

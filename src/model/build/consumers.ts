@@ -22,7 +22,7 @@ import { requireRoles } from './roles.js';
 import { buildTastes } from './tastes.js';
 
 const DEFAULT_RULE = { rule: 'product', size: 11 } as const;
-export const MAX_CONSUMER_NODES = 20_000;
+const MAX_CONSUMER_NODES = 20_000;
 
 /** The consumers' rows in each of the problem's markets. */
 function rowsByMarket(consumers: Frame, products: Frame, { markets }: Problem): Int32Array[] {

@@ -10,7 +10,7 @@ import type { MicroFunction, MicroRow, MicroSpec, MicroValue } from '../micro.js
 import type { Market } from '../problem.js';
 
 /** All that functions may give, over all markets. Each number is kept at least twice, so this is about 0.8 GB. */
-export const MAX_DENSE_NUMBERS = 50_000_000;
+const MAX_DENSE_NUMBERS = 50_000_000;
 const INDICATORS = ['inside', 'outside'];
 
 /** Columns of the agents' table that follow the other traits through any integration rule. */

@@ -1,16 +1,13 @@
-import { dot } from '../../base/linear-algebra.js';
 import type { CovarianceRestrictions } from '../problem.js';
 import type { DifferencedTerm } from '../program/differenced-curvature.js';
-import { type Constraints, slice, type Variables } from '../program/parts.js';
+import { slice } from '../program/parts.js';
 import type { Program } from '../program/program.js';
 import type { MomentGroup, RowMoments } from './gmm.js';
 import type { LinearMoments } from './linear-moments.js';
+import { ResidualMoments } from './residual-moments.js';
 
 /** g = Q′(ξ∘ω − the assumed covariance). It is not linear in β and γ, so those must be searched. */
-export class CovarianceMoments implements DifferencedTerm, MomentGroup {
-  readonly moments: Variables;
-  readonly constraints: Constraints;
-  readonly initialWeight = 1;
+export class CovarianceMoments extends ResidualMoments implements DifferencedTerm, MomentGroup {
   private readonly sides: { equation: LinearMoments; byOutcome: Float64Array; byCoefficients: Float64Array }[];
 
   constructor(
@@ -18,34 +15,18 @@ export class CovarianceMoments implements DifferencedTerm, MomentGroup {
     private readonly restrictions: CovarianceRestrictions,
     equations: readonly LinearMoments[],
   ) {
-    const labels = restrictions.instrumentNames;
-    this.moments = program.addVariables({ name: 'gCovariance', size: labels.length, label: (m) => labels[m] });
-    this.constraints = program.addConstraints('covarianceMoments', this.moments);
+    super(program, { moments: 'gCovariance', constraints: 'covarianceMoments' }, restrictions);
     const rows = slice(this.constraints);
     this.sides = equations.map((equation) => ({
       equation,
       byCoefficients: program.addJacobian('dense', rows, slice(equation.coefficients)),
       byOutcome: program.addJacobian('dense', rows, slice(equation.outcome)),
     }));
-    program.addJacobian('diagonal', rows, slice(this.moments)).fill(1);
-    program.addTerm(this);
+    this.join(program);
   }
 
   byRow(): RowMoments {
-    const [xi, omega] = this.sides.map(({ equation }) => equation.errors());
-    return {
-      basis: this.restrictions.basis,
-      errors: xi.map((value, row) => value * omega[row] - this.restrictions.mean),
-    };
-  }
-
-  restore(): void {
-    this.moments.values.set(this.implied());
-  }
-
-  evaluate(): number {
-    this.constraints.values.set(this.implied().map((implied, m) => this.moments.values[m] - implied));
-    return 0;
+    return { basis: this.restrictions.basis, errors: this.currentResiduals() };
   }
 
   jacobian(): void {
@@ -66,8 +47,8 @@ export class CovarianceMoments implements DifferencedTerm, MomentGroup {
     this.jacobian();
   }
 
-  private implied(): number[] {
-    const { basis, errors } = this.byRow();
-    return basis.map((instrument) => dot(instrument, errors));
+  protected currentResiduals(): Float64Array {
+    const [xi, omega] = this.sides.map(({ equation }) => equation.errors());
+    return xi.map((value, row) => value * omega[row] - this.restrictions.mean);
   }
 }

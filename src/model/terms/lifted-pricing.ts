@@ -1,78 +1,13 @@
 // Bertrand's first-order conditions through the lifted shares si, with one auxiliary A for each firm f and draw i:
 //   A_fi = Σ_k O_fk·m_k·si_k        Σ_i w·si_j·(1 + α_ji·(m_j − A_fi)) = 0, where f sells j
 // Here m = p − c, O holds the profit weights, and α = ∂u/∂p is linear in θ and β. There is no J × J block.
-import type { Ownership } from '../../derivatives/demand-data.js';
 import type { Problem, Supply } from '../problem.js';
 import { type Constraints, slice, type Term, type Variables } from '../program/parts.js';
 import type { Program } from '../program/program.js';
+import { type Layout, layOut, tastesForPrice } from './lifted-pricing-layout.js';
 import type { Cells, LiftedShares } from './lifted-shares.js';
 import { addCosts } from './pricing.js';
 import type { DemandVariables } from './variables.js';
-
-/** A nonzero O_fk: a firm's weight on the profit from a product, both counted within their market. */
-interface Stake {
-  readonly firm: number;
-  readonly product: number;
-  readonly weight: number;
-}
-
-export function firmCount({ firms }: Ownership): number {
-  return firms.reduce((count, firm) => Math.max(count, firm + 1), 0);
-}
-
-export function listStakes(ownership: Ownership): Stake[] {
-  const { firms, profitWeights } = ownership;
-  const count = firmCount(ownership);
-  return [...firms].flatMap((seller, product) =>
-    profitWeights
-      ? Array.from({ length: count }, (_, firm) => ({
-          firm,
-          product,
-          weight: profitWeights[firm * count + seller],
-        })).filter(({ weight }) => weight !== 0)
-      : [{ firm: seller, product, weight: 1 }],
-  );
-}
-
-/** The indices of the entries of θ that α depends on. */
-export function tastesForPrice({ tastes }: Problem, { randomSlopes }: Supply): number[] {
-  return [...tastes.keys()].filter((p) => randomSlopes[tastes[p].term].some((slope) => slope !== 0));
-}
-
-/** Where the auxiliaries lie. They go by market, then agent, then firm. */
-interface Layout {
-  /** Each auxiliary's agent and firm. */
-  readonly agent: Int32Array;
-  readonly firm: Int32Array;
-  /** For each cell, the auxiliary of its seller. */
-  readonly seller: Int32Array;
-  /** The summands of all auxiliaries. */
-  readonly summands: { readonly of: Int32Array; readonly cell: Int32Array; readonly weight: Float64Array };
-}
-
-function layOut({ markets }: Problem, { ownership }: Supply, cells: Cells): Layout {
-  const counts = ownership.map(firmCount);
-  const stakes = ownership.map(listStakes);
-  const total = (each: (market: number) => number): number => cells.agentMarket.reduce((sum, t) => sum + each(t), 0);
-  const [agent, firm] = [0, 1].map(() => new Int32Array(total((t) => counts[t])));
-  const [of, cell] = [0, 1].map(() => new Int32Array(total((t) => stakes[t].length)));
-  const weight = new Float64Array(of.length);
-  const seller = new Int32Array(cells.row.length);
-  let [firstAuxiliary, firstCell, summand] = [0, 0, 0];
-  cells.agentMarket.forEach((t, person) => {
-    agent.fill(person, firstAuxiliary, firstAuxiliary + counts[t]);
-    for (let f = 0; f < counts[t]; f++) firm[firstAuxiliary + f] = f;
-    ownership[t].firms.forEach((f, j) => (seller[firstCell + j] = firstAuxiliary + f));
-    for (const stake of stakes[t]) {
-      of[summand] = firstAuxiliary + stake.firm;
-      cell[summand] = firstCell + stake.product;
-      weight[summand++] = stake.weight;
-    }
-    firstAuxiliary += counts[t];
-    firstCell += markets[t].size;
-  });
-  return { agent, firm, seller, summands: { of, cell, weight } };
-}
 
 /** A parameter that α is linear in, with its column of the Jacobian and its rows of the Hessian. */
 interface PriceParameter {

@@ -5,10 +5,11 @@ import { quote } from '../../data/wording.js';
 import { absorb } from '../absorb.js';
 import { linearEquations } from '../problem.js';
 import { addToGradients, type ByGroup, type DifferencedTerm } from '../program/differenced-curvature.js';
-import { type Constraints, slice, type Slice, type Variables } from '../program/parts.js';
+import { slice, type Slice, type Variables } from '../program/parts.js';
 import type { Program } from '../program/program.js';
 import type { ExtraMomentSet, ObjectiveTerm } from '../user-terms.js';
 import type { MomentGroup, RowMoments } from './gmm.js';
+import { ResidualMoments } from './residual-moments.js';
 import type { UserView } from './user-view.js';
 
 /** A function of a view's flat point, which has the right gradient only if the user's term does. */
@@ -57,10 +58,7 @@ export class UserObjective implements DifferencedTerm, UserFunction {
 }
 
 /** g = Q′r for the user's residuals r. They may be nonlinear in any coefficient, so all must be searched. */
-export class UserMoments implements DifferencedTerm, MomentGroup {
-  readonly moments: Variables;
-  readonly constraints: Constraints;
-  readonly initialWeight = 1;
+export class UserMoments extends ResidualMoments implements DifferencedTerm, MomentGroup {
   private readonly blocks: ByGroup;
 
   constructor(
@@ -68,13 +66,10 @@ export class UserMoments implements DifferencedTerm, MomentGroup {
     private readonly view: UserView,
     private readonly set: ExtraMomentSet,
   ) {
-    const labels = set.instrumentNames;
-    this.moments = program.addVariables({ name: 'gExtra', size: labels.length, label: (m) => labels[m] });
-    this.constraints = program.addConstraints('extraMoments', this.moments);
+    super(program, { moments: 'gExtra', constraints: 'extraMoments' }, set);
     const rows = slice(this.constraints);
     this.blocks = new Map(view.inputs.map((group) => [group, program.addJacobian('dense', rows, slice(group))]));
-    program.addJacobian('diagonal', rows, slice(this.moments)).fill(1);
-    program.addTerm(this);
+    this.join(program);
   }
 
   /** The residuals' sum under random weights of both signs, so that a gradient which misuses its weights shows. */
@@ -110,15 +105,6 @@ export class UserMoments implements DifferencedTerm, MomentGroup {
     });
   }
 
-  restore(): void {
-    this.moments.values.set(this.implied());
-  }
-
-  evaluate(): number {
-    this.constraints.values.set(this.implied().map((implied, m) => this.moments.values[m] - implied));
-    return 0;
-  }
-
   jacobian(): void {
     const flat = this.view.current();
     this.set.basis.forEach((instrument, m) => {
@@ -133,9 +119,8 @@ export class UserMoments implements DifferencedTerm, MomentGroup {
     return this.view.pullBack(this.gradient(this.view.current(), weights), -1);
   }
 
-  private implied(): number[] {
-    const residuals = this.residuals(this.view.current());
-    return this.set.basis.map((instrument) => dot(instrument, residuals));
+  protected currentResiduals(): Float64Array {
+    return this.residuals(this.view.current());
   }
 
   private residuals(flat: Float64Array): Float64Array {

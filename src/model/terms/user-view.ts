@@ -1,6 +1,7 @@
 // Translates between a program's variables and the points and gradients of users' terms.
 import { InputError } from '../../base/errors.js';
 import { addMultiple } from '../../base/linear-algebra.js';
+import { isList } from '../../data/table.js';
 import { quote, suggest } from '../../data/wording.js';
 import type { Equations } from '../equations.js';
 import { nonlinearParameters, type Problem } from '../problem.js';
@@ -22,10 +23,6 @@ interface RowField {
   readonly kind: string;
   readonly equation: Residuals;
   readonly errors: boolean;
-}
-
-function isList(value: unknown): value is ArrayLike<unknown> {
-  return Array.isArray(value) || ArrayBuffer.isView(value);
 }
 
 /** A point or a gradient is held flat: the parameters, and then each field by the problem's rows. */

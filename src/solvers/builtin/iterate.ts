@@ -1,10 +1,10 @@
-import { largestMagnitude } from '../../base/linear-algebra.js';
+import { addMultiple, dot, largestMagnitude } from '../../base/linear-algebra.js';
 import { Barrier } from './barrier.js';
 import type { KktMatrix } from './kkt-matrix.js';
 import type { KktSystem } from './kkt-system.js';
 import type { QuasiNewton } from './quasi-newton.js';
 import { Point, type StandardForm } from './standard-form.js';
-import { addMultiple, dot, largestProduct, scale } from './vectors.js';
+import { largestProduct, scale } from './vectors.js';
 
 /** A least-squares estimate of the scaled multipliers that exceeds this is dropped. */
 const LARGEST_ESTIMATE = 1e3;

@@ -1,7 +1,8 @@
+import { addMultiple } from '../../base/linear-algebra.js';
 import type { Ldl } from '../../sparsity/ldl.js';
 import type { KktMatrix } from './kkt-matrix.js';
 import type { LowRank } from './low-rank.js';
-import { addMultiple, largestProduct, largestRatio } from './vectors.js';
+import { largestProduct, largestRatio } from './vectors.js';
 
 const FIRST_SHIFT = 1e-4;
 const SMALLEST_SHIFT = 1e-20;

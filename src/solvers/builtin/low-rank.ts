@@ -1,6 +1,6 @@
 import { LuDecomposition, Matrix } from 'ml-matrix';
+import { addMultiple, dot } from '../../base/linear-algebra.js';
 import type { Ldl } from '../../sparsity/ldl.js';
-import { addMultiple, dot } from './vectors.js';
 
 /** Σ ±uu′ over the variables, added to a factored matrix K by the Sherman–Morrison–Woodbury formula. */
 export class LowRank {

@@ -1,9 +1,10 @@
 // Damped BFGS approximations B to the Lagrangian's Hessian, in the program's variables.
+import { addMultiple, dot } from '../../base/linear-algebra.js';
 import { triangle } from '../../base/packed.js';
 import type { Pattern } from '../../sparsity/pattern.js';
 import { LowRank } from './low-rank.js';
 import type { StandardForm } from './standard-form.js';
-import { addMultiple, dot, scale, sumOfSquaredRatios } from './vectors.js';
+import { scale, sumOfSquaredRatios } from './vectors.js';
 
 /** Up to this many variables B is kept whole. */
 const MOST_DENSE_VARIABLES = 100;

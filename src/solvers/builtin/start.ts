@@ -1,6 +1,7 @@
+import { addMultiple } from '../../base/linear-algebra.js';
 import { WARM_START } from '../warm-start.js';
 import type { Iterate } from './iterate.js';
-import { addMultiple, scale } from './vectors.js';
+import { scale } from './vectors.js';
 
 /** How far a start without multipliers is pushed off its bounds, and the first μ. */
 const COLD_START = { push: 1e-2, mu: 0.1 };

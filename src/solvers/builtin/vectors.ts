@@ -1,10 +1,3 @@
-export { dot } from '../../base/linear-algebra.js';
-
-/** target += factor · source, over the length of source. */
-export function addMultiple(target: Float64Array, factor: number, source: Float64Array): void {
-  for (let i = 0; i < source.length; i++) target[i] += factor * source[i];
-}
-
 export function scale(target: Float64Array, factor: number): void {
   for (let i = 0; i < target.length; i++) target[i] *= factor;
 }
