@@ -30,7 +30,7 @@ export type Status = Exclude<SolverStatus, 'acceptable'> | 'evaluated' | 'unveri
 
 /** What was verified at the estimates, without relying on the solver. */
 export interface ConvergenceChecks {
-  /** The largest |log s − log S|. */
+  /** The largest |log s − log S|; or where δ maximises a likelihood, its largest first-order condition per buyer. */
   readonly shareResidual: number;
   /** The largest entry of the objective's gradient with the constraints eliminated, projected on the bounds. */
   readonly reducedGradient: number;

@@ -2,6 +2,7 @@
 declare module 'jstat' {
   const jStat: {
     normal: { inv(probability: number, mean: number, deviation: number): number };
+    gammaln(value: number): number;
     chisquare: { cdf(value: number, degreesOfFreedom: number): number };
   };
   export default jStat;

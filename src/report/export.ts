@@ -4,7 +4,7 @@ import type { EstimationResult } from '../estimation/result.js';
 import { csvLine } from './csv.js';
 import { formatNumber, printable } from './format.js';
 import { parameterGroups } from './parameters.js';
-import { caveat, ERROR_HEADINGS } from './summary.js';
+import { caveat, errorHeading } from './summary.js';
 
 export const EXPORT_FORMATS = ['csv', 'markdown', 'latex'] as const;
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
@@ -20,8 +20,8 @@ function toCsv(result: EstimationResult): string {
   return [header, ...records].map(csvLine).join('');
 }
 
-function headings({ converged, standardErrorType }: EstimationResult): string[] {
-  return ['Parameter', converged ? 'Estimate' : 'Value', ERROR_HEADINGS[standardErrorType ?? 'robust']];
+function headings(result: EstimationResult): string[] {
+  return ['Parameter', result.converged ? 'Estimate' : 'Value', errorHeading(result)];
 }
 
 function footnotes({ objective, sizes, warnings }: EstimationResult): string[] {

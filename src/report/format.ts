@@ -12,6 +12,11 @@ export function formatError(value: number): string {
   return Number.isFinite(value) ? value.toExponential(1) : 'n/a';
 }
 
+/** A p-value, to three figures. One that underflows is not zero. */
+export function formatProbability(value: number): string {
+  return value < 1e-300 ? '<1e-300' : formatNumber(value, 3);
+}
+
 /** Escapes control characters, so that a name in the data cannot break a line or command a terminal. */
 export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);

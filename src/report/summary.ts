@@ -1,11 +1,11 @@
 import { count } from '../data/wording.js';
 import type { EstimationResult, Status } from '../estimation/result.js';
 import { minimumDistanceTable, transformedTable } from './demand.js';
-import { alignColumns, field, formatError, formatNumber, printable } from './format.js';
+import { alignColumns, field, formatError, formatNumber, formatProbability, printable } from './format.js';
 import { parameterGroups } from './parameters.js';
 
 const INDENT = 18;
-export const ERROR_HEADINGS = { robust: 'Robust SE', clustered: 'Clustered SE', unadjusted: 'Unadjusted SE' };
+const ERROR_HEADINGS = { robust: 'Robust SE', clustered: 'Clustered SE', unadjusted: 'Unadjusted SE' };
 const MAX_OPTIMA_SHOWN = 10;
 
 const EXPLANATIONS: Readonly<Record<Status, string>> = {
@@ -24,6 +24,20 @@ const EXPLANATIONS: Readonly<Record<Status, string>> = {
   'invalid-number': 'The model gave a number that is not finite. Rescale the data, or try smaller starting values.',
   stalled: 'The solver could make no more progress. Try other starting values.',
 };
+
+/** These estimators' δ maximises a likelihood, so their constraints are its first-order conditions, and not the shares. */
+const LIKELIHOOD_DELTA: readonly EstimationResult['estimator'][] = ['cler', 'cheap-cler', 'mdle', 'mixed-logit'];
+const LIKELIHOOD_EXPLANATIONS: Readonly<Record<Status, string>> = {
+  ...EXPLANATIONS,
+  optimal: "Delta's first-order conditions and the reduced gradient passed their checks.",
+  infeasible: "The solver could not satisfy delta's first-order conditions. Try smaller starting values.",
+};
+
+/** Names the kind of standard errors, unless there are none. */
+export function errorHeading(result: EstimationResult): string {
+  const any = parameterGroups(result).some(({ rows }) => rows.some((row) => Number.isFinite(row.standardError)));
+  return any ? ERROR_HEADINGS[result.standardErrorType ?? 'robust'] : 'SE';
+}
 
 export function isStatus(value: unknown): value is Status {
   return typeof value === 'string' && Object.hasOwn(EXPLANATIONS, value);
@@ -60,19 +74,21 @@ export function overviewFields(result: EstimationResult): string[][] {
   const { estimator = 'gmm', likelihoodRatio: ratio } = result;
   const variant = result.divergence ?? result.estimatorName;
   const steps = status === 'evaluated' || estimator !== 'gmm' ? '' : `${count(result.steps.length, 'GMM step')}, `;
+  const byLikelihood = LIKELIHOOD_DELTA.includes(estimator);
+  const explanation = (byLikelihood ? LIKELIHOOD_EXPLANATIONS : EXPLANATIONS)[status];
   return [
-    ['Status', `${result.converged ? `converged (${status})` : status}. ${EXPLANATIONS[status]}`],
+    ['Status', `${result.converged ? `converged (${status})` : status}. ${explanation}`],
     ...(estimator === 'gmm' ? [] : [['Estimator', variant ? `${estimator} (${printable(variant)})` : estimator]]),
     ['Objective', formatNumber(result.objective, 10)],
     ...(ratio
       ? [
           [
             'Likelihood ratio',
-            `${count(ratio.degreesOfFreedom, 'overidentifying restriction')}, p = ${formatNumber(ratio.pValue, 3)}`,
+            `${count(ratio.degreesOfFreedom, 'overidentifying restriction')}, p-value ${formatProbability(ratio.pValue)}`,
           ],
         ]
       : []),
-    ['Share residual', formatError(checks.shareResidual)],
+    [byLikelihood ? 'Delta conditions' : 'Share residual', formatError(checks.shareResidual)],
     ['Reduced gradient', formatError(checks.reducedGradient)],
     ['Size', `${data}, ${count(sizes.moments, 'moment')}, ${count(parameters, 'parameter')}`],
     ...weighting(result),
@@ -81,9 +97,7 @@ export function overviewFields(result: EstimationResult): string[][] {
 }
 
 function parameterTable(result: EstimationResult): string[] {
-  const rows = [
-    ['', result.converged ? 'Estimate' : 'Value', ERROR_HEADINGS[result.standardErrorType ?? 'robust'], ''],
-  ];
+  const rows = [['', result.converged ? 'Estimate' : 'Value', errorHeading(result), '']];
   for (const group of parameterGroups(result)) {
     rows.push([group.title]);
     for (const { label, value, standardError, onBound } of group.rows) {

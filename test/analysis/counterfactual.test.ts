@@ -186,6 +186,53 @@ test('names the markets that have no equilibrium, and gives no prices for them',
   expect(warnings.join()).toMatch(new RegExp(`No prices were found.*"${market}".*slopes upward`));
 });
 
+describe('a monopolist, whose consumers differ in their dislike of price', () => {
+  // In the market `bent` a tenth of them care fifty times as much as the rest, which makes demand very convex.
+  const dislikes = { bent: [0.1, 5], plain: [1, 1], other: [2, 3] };
+  const products = Object.keys(dislikes).map((market_ids, z) => ({
+    market_ids,
+    firm_ids: 0,
+    shares: 0.1,
+    prices: 0.1,
+    z,
+  }));
+  const made = estimate({
+    products,
+    agents: Object.entries(dislikes).flatMap(([market_ids, pair]) =>
+      pair.map((dislike, i) => ({ market_ids, weights: [0.9, 0.1][i], dislike })),
+    ),
+    linear: '1',
+    random: '0 + prices',
+    demographics: '0 + dislike',
+    sigma: [[0]],
+    pi: [[-1]],
+    instruments: ['z'],
+    steps: 0,
+  });
+
+  test('is in no equilibrium at a minimum of its profit', async () => {
+    const fit = await made;
+    const { converged, meanPriceChange, markets, warnings } = fit.counterfactual();
+    expect(column(markets, 'status')).toEqual(['not-a-maximum', 'equilibrium', 'equilibrium']);
+    expect([converged, meanPriceChange]).toEqual([false, null]);
+    expect(warnings.join()).toContain('second-order conditions fail, in 1 market: "bent"');
+    for (const prices of [0.09, 0.11]) {
+      const moved = fit.counterfactual({ products: products.map((row) => ({ ...row, prices })), prices: 'hold' });
+      expect(moved.markets.map((row) => row.profitAfter > row.profitBefore)).toEqual([true, false, false]);
+    }
+  });
+
+  test('is named where a tax makes its share vanish', async () => {
+    const fit = await made;
+    const taxed = (unit) => fit.counterfactual({ markets: ['plain'], taxes: [{ unit }] });
+    const { converged, products: rows, warnings } = taxed(25);
+    expect(converged).toBe(true);
+    expect(rows[0].shareAfter).toBeLessThan(1e-9);
+    expect(warnings).toContain('The share vanishes, to below 1e-9, for 1 of 1 product: "2" in "plain".');
+    expect(taxed(10).warnings.join()).not.toContain('vanishes');
+  });
+});
+
 test('demographics by product follow the products', async () => {
   const { spec } = equilibriumEconomy('linear costs', sizes, 0.05);
   const agents = spec.agents.map((agent, agent_ids) => ({ ...agent, agent_ids }));

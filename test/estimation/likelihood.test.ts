@@ -106,7 +106,7 @@ test.each([
   expect(
     spec.products.reduce((sum, row, index) => sum + fit.likelihoodWeights[index] * fit.xi[index] * row.cost, 0),
   ).toBeCloseTo(0, 10);
-  expect(fit.summary()).toMatch(/Likelihood ratio +\d+ overidentifying restrictions, p = /);
+  expect(fit.summary()).toMatch(/Likelihood ratio +\d+ overidentifying restrictions, p-value \d/);
 });
 
 test('the continuously updated objective is that of GMM under its own uncentred weights', async () => {

@@ -1,4 +1,5 @@
 import { expect, test } from '@jest/globals';
+import { exportEstimates } from '../../src/report/export.js';
 import { resultJson } from '../../src/report/json.js';
 import { summarise } from '../../src/report/summary.js';
 
@@ -47,6 +48,30 @@ test('bounds, curvature and warnings are shown, and control characters are not',
   expect(text).toMatch(/x,x .* on a bound/);
   expect(text).toContain('not positive definite');
   expect(text).toContain('Look \\x1b[2J here.');
+});
+
+test.each([
+  ['cler', /^Status +converged \(optimal\). Delta's first-order[^]*\nDelta conditions +2.0e-15/],
+  ['mixed-logit', /\nDelta conditions +2.0e-15/],
+  ['share-constraint', /^Status +converged \(optimal\). The share residual[^]*\nShare residual +2.0e-15/],
+])('the summary names the constraints of %s', (estimator, expected) => {
+  expect(summarise({ ...result, estimator })).toMatch(expected);
+});
+
+test('no table names a kind of standard error where there are none', () => {
+  const none = { ...result, standardErrors: { beta: { prices: NaN }, sigma: { 'x,x': NaN }, pi: {} } };
+  const tables = (of) => [summarise(of), exportEstimates(of, 'markdown'), exportEstimates(of, 'latex')];
+  for (const text of tables(result)) expect(text).toContain('Robust SE');
+  for (const text of tables(none)) expect(text).toMatch(/Estimate[ |&]+SE/);
+});
+
+test.each([
+  [0.05, '0.0500'],
+  [1.234e-40, '1.23e-40'],
+  [0, '<1e-300'],
+  [NaN, 'n/a'],
+])('the p-value %d is shown as %s', (pValue, text) => {
+  expect(summarise({ ...result, likelihoodRatio: { degreesOfFreedom: 2, pValue } })).toContain(`p-value ${text}\n`);
 });
 
 test('the JSON has a version, plain arrays and no NaN', () => {

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { FirstStage, Strength } from '../../analysis/inference/first-stage.js';
 import { ComputationError, InputError } from '../../base/errors.js';
 import type { ChiSquaredTest } from '../../estimation/chi-squared.js';
-import { alignColumns, formatNumber, printable } from '../../report/format.js';
+import { alignColumns, formatNumber, formatProbability, printable } from '../../report/format.js';
 import { EXIT } from '../exit.js';
 
 interface Flags {
@@ -25,7 +25,7 @@ function strengthRow(title: string, { f, degreesOfFreedom, pValue, partialRSquar
     printable(title),
     formatNumber(f),
     String(degreesOfFreedom),
-    formatNumber(pValue, 3),
+    formatProbability(pValue),
     formatNumber(partialRSquared, 3),
   ];
 }
@@ -35,7 +35,7 @@ function describe({ firstStage = [], ...tests }: Findings): string {
     TITLES[key as keyof typeof TITLES],
     formatNumber(statistic),
     String(degreesOfFreedom),
-    formatNumber(pValue, 3),
+    formatProbability(pValue),
   ]);
   const stageRows = firstStage.flatMap((stage) => [
     strengthRow(`${stage.equation}: ${stage.regressor}`, stage),

@@ -1,7 +1,7 @@
 import type { EstimationResult } from '../../estimation/result.js';
 import { formatNumber } from '../format.js';
 import { parameterGroups, type ParameterRow } from '../parameters.js';
-import { ERROR_HEADINGS } from '../summary.js';
+import { errorHeading } from '../summary.js';
 import { markup, note, table, type Content, type Markup } from './markup.js';
 import { BLUE } from './style.js';
 
@@ -51,9 +51,8 @@ function parameterTable(result: EstimationResult): Content {
       note('Intervals are left out, since these values are not estimates.'),
     ];
   }
-  const errors = ERROR_HEADINGS[result.standardErrorType ?? 'robust'];
   return [
-    table(['Parameter', 'Estimate', errors, '95% interval', 'Against zero'], body(estimateRow)),
+    table(['Parameter', 'Estimate', errorHeading(result), '95% interval', 'Against zero'], body(estimateRow)),
     note(
       'An interval is the estimate ± 1.96 standard errors. Each is drawn on its own scale, in blue if it excludes zero.',
     ),
