@@ -56,7 +56,7 @@ function covarianceRoot({ problem }: Baseline, { labels, matrix }: EstimationRes
 }
 
 /** Gives the parameters of a draw, which depend on the seed and its index alone. The baseline is at the estimates. */
-export function parameterDraws(
+function parameterDraws(
   baseline: Baseline,
   covariance: EstimationResult['covariance'],
   seed: number,
@@ -108,26 +108,56 @@ function valuesAt(baseline: Baseline, figure: Figure<unknown>, parameters: Float
   }
 }
 
-/** `rows` are the figure's at the estimates. Leaves the baseline at the last draw. */
-export function bootstrap<Label>(
+/** A figure at the estimates. */
+interface PointFigure<Label> {
+  readonly rows: readonly (Label & { readonly value: number })[];
+  readonly warnings: readonly string[];
+}
+
+export interface Draw {
+  /** One for each row. Undefined if the shares could not be inverted. */
+  readonly values?: Float64Array;
+  readonly clipped: boolean;
+}
+
+/** A bootstrap whose draws can be made in any order, and anywhere: each depends on the seed and its index alone. */
+export interface Resampling<Label> extends PointFigure<Label> {
+  readonly options: Required<BootstrapOptions>;
+  drawAt(index: number): Draw;
+}
+
+/** `rows` are the figure's at the estimates. A draw moves the baseline. */
+export function resample<Label>(
   baseline: Baseline,
   covariance: EstimationResult['covariance'],
   figure: Figure<Label>,
-  rows: readonly (Label & { readonly value: number })[],
+  rows: PointFigure<Label>['rows'],
   { draws = 1000, seed = 0, level = 0.95 }: BootstrapOptions,
-): Bootstrap<Label> {
+): Resampling<Label> {
   if (draws * rows.length > MOST_NUMBERS) {
     throw new InputError(
       `bootstrap: ${draws} draws of ${rows.length} figures are more than the limit of ${MOST_NUMBERS} numbers. Ask for fewer markets or draws.`,
     );
   }
   const warnings = figure.warnings?.() ?? [];
-  const drawAt = parameterDraws(baseline, covariance, seed);
+  const parametersAt = parameterDraws(baseline, covariance, seed);
+  const drawAt = (index: number): Draw => {
+    const { parameters, clipped } = parametersAt(index);
+    return { values: valuesAt(baseline, figure, parameters)?.slice(), clipped };
+  };
+  return { rows, warnings, options: { draws, seed, level }, drawAt };
+}
+
+/** Takes every draw once, in order. */
+export function bootstrap<Label>(resampling: Resampling<Label>): Bootstrap<Label> {
+  const { rows, options } = resampling;
+  const { draws, seed, level } = options;
+  const warnings = [...resampling.warnings];
   const samples = new Float64Array(draws * rows.length).fill(NaN);
   let [failed, clipped] = [0, 0];
   for (let index = 0; index < draws; index++) {
-    const draw = drawAt(index);
-    const values = valuesAt(baseline, figure, draw.parameters);
+    const draw = resampling.drawAt(index);
+    const { values } = draw;
     let complete = true;
     for (let at = 0; at < rows.length; at++) {
       if (values && Number.isFinite(values[at])) samples[at * draws + index] = values[at];

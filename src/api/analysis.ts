@@ -1,5 +1,5 @@
 import { Baseline, type Estimated } from '../analysis/baseline.js';
-import { bootstrap, type Bootstrap, type BootstrapOptions } from '../analysis/bootstrap.js';
+import { bootstrap, resample, type Bootstrap, type BootstrapOptions, type Resampling } from '../analysis/bootstrap.js';
 import type { Changes } from '../analysis/changes.js';
 import { counterfactual, type Counterfactual } from '../analysis/counterfactual.js';
 import { effects, type EffectLabel } from '../analysis/effects.js';
@@ -115,7 +115,13 @@ export function measureWithWarnings(
   }));
 }
 
-function bootstrapFigure(source: Source, request: unknown, options: BootstrapOptions = {}): Bootstrap<unknown> {
+/** @internal Lends the draws behind `fit.bootstrap(request, options)`. */
+export function withResampling<T>(
+  source: Source,
+  request: unknown,
+  options: BootstrapOptions,
+  use: (resampling: Resampling<object>) => T,
+): T {
   checkOptions('bootstrap', options);
   const entries =
     typeof request === 'string' ? [[request, {}] as const] : Object.entries(isRecord(request) ? request : {});
@@ -125,8 +131,8 @@ function bootstrapFigure(source: Source, request: unknown, options: BootstrapOpt
     );
   }
   const [[name, own = {}]] = entries as [string, InMarkets?][];
-  const run = (figure: Figure<{ market: string | null }>, baseline: Baseline): Bootstrap<unknown> =>
-    bootstrap(baseline, source.result.covariance, figure, tabulate(figure), options);
+  const run = (figure: Figure<{ market: string | null }>, baseline: Baseline): T =>
+    use(resample<object>(baseline, source.result.covariance, figure, tabulate(figure), options));
   if (name === 'counterfactual')
     return withScenario(source, own, (scenario) => run(effects(scenario), scenario.baseline));
   if (Object.hasOwn(MEASURES, name)) return withMeasure(source, name as MeasureName, own, run);
@@ -143,6 +149,7 @@ export function analysisOf(source: Source): Analysis {
   return {
     ...measures,
     counterfactual: (changes = {}) => withScenario(source, changes, counterfactual),
-    bootstrap: bootstrapFigure.bind(undefined, source) as Analysis['bootstrap'],
+    bootstrap: ((request: unknown, options: BootstrapOptions = {}) =>
+      withResampling(source, request, options, bootstrap)) as Analysis['bootstrap'],
   };
 }

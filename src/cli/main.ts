@@ -9,7 +9,9 @@ import { addExportCommand } from './commands/export.js';
 import { addReportCommand } from './commands/report.js';
 import { addMeasureCommand } from './commands/measure.js';
 import { addMonteCarloCommand } from './commands/montecarlo.js';
+import { addMergeCommand } from './commands/merge.js';
 import { addSimulateCommand } from './commands/simulate.js';
+import { addSlurmCommand } from './commands/slurm.js';
 import { addSparsityCommand } from './commands/sparsity.js';
 import { addTestCommand } from './commands/test.js';
 import { reportFailure, watchOutput } from './exit.js';
@@ -37,6 +39,8 @@ addSparsityCommand(program);
 addSimulateCommand(program);
 addMonteCarloCommand(program);
 addBenchCommand(program);
+addMergeCommand(program);
+addSlurmCommand(program);
 
 watchOutput();
 try {

@@ -58,8 +58,10 @@ export function shardRun(command: Command, { resumable = false } = {}): ShardRun
   if (!shard) throw new InputError('--study names the folder of a sharded run. Add --shard i/n, or remove it.');
   if (folder === undefined) throw new InputError('--shard needs --study FOLDER, the folder that the shards write to.');
   const output = OUTPUT_FLAGS.find((flag) => flags[flag] !== undefined);
-  if (output) throw new InputError(`A shard has no result to print or save. Give --${output} to blp merge instead.`);
-  return { shard, folder, command: splitFlags(command, process.argv.slice(2), ['shard']).others };
+  // The run that only checks the input checks these too.
+  if (output && shard.index > 0)
+    throw new InputError(`A shard has no result to print or save. Give --${output} to blp merge instead.`);
+  return { shard, folder, command: splitFlags(command, process.argv.slice(2), ['shard', ...OUTPUT_FLAGS]).others };
 }
 
 /** What a shard says on standard error when its tasks are done. */

@@ -62,13 +62,15 @@ export async function createRunner({
 
 /**
  * Searches from each candidate under the searcher's weights, across the threads. `report` hears of another thread's
- * iterations when its search ends. Once it returns false, the candidates not yet begun are left out.
+ * iterations when its search ends. Once it returns false, the candidates not yet begun are left out. `keep` is given
+ * each search as it ends.
  */
 export async function searchAll(
   searcher: Searcher,
   settings: Settings,
   candidates: readonly Candidate[],
   report: (index: number, iteration: Iteration) => unknown,
+  keep?: (index: number, result: StartResult) => void,
 ): Promise<{ results: Reached[]; stopped: boolean }> {
   const results: Reached[] = [];
   const heard = new Set<number>();
@@ -95,6 +97,7 @@ export async function searchAll(
         ? 1
         : (settings.threads ?? coreCount()),
     onResult(index, result) {
+      keep?.(index, result);
       results[index] = { ...result, starts: candidates[index].starts };
       if (!heard.has(index)) for (const iteration of result.trace) hear(index, iteration);
       return !stopped;

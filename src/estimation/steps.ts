@@ -3,7 +3,7 @@
 import { thetaSize } from '../derivatives/demand-data.js';
 import type { Problem } from '../model/problem.js';
 import type { Iteration } from '../solvers/solution.js';
-import { type Candidate, distinctOptima, type Reached, searchAll } from './many-starts.js';
+import { type Candidate, distinctOptima, type Reached, searchAll, type StartResult } from './many-starts.js';
 import { evaluateOnly } from './search.js';
 import type { Searcher } from './searcher.js';
 import type { Settings } from './settings.js';
@@ -29,14 +29,8 @@ function searchOnce(searcher: Searcher, starts: number, report: Report): StepOut
 }
 
 /** Leaves the searcher at the best optimum, or if none converged at the lowest objective. */
-async function searchMany(
-  searcher: Searcher,
-  settings: Settings,
-  candidates: Candidate[],
-  report: Report,
-): Promise<StepOutcome> {
+function moveToBest(searcher: Searcher, { results, stopped }: { results: Reached[]; stopped: boolean }): StepOutcome {
   const { profile } = searcher.session;
-  const { results, stopped } = await searchAll(searcher, settings, candidates, report);
   const optima = distinctOptima(results, Float64Array.from(profile.reported.flatMap((group) => [...group.scales])));
   const height = ({ outcome }: Reached): number => (outcome.failure ? Infinity : outcome.objective);
   const best = optima[0] ?? results.reduce((lowest, result) => (height(result) < height(lowest) ? result : lowest));
@@ -64,30 +58,62 @@ export function candidatesAfter(step: StepOutcome): Candidate[] {
   }));
 }
 
-/** Runs the steps and leaves the searcher at the last one's estimates. A step that does not converge ends the run. */
+/** If the settings ask for it, updates W at the spec's own start, whichever starts follow. True if it did. */
+function weighAtStart(searcher: Searcher, settings: Settings): boolean {
+  const { weights } = searcher.session.estimation;
+  if (!settings.updateWeightsAtStart || !weights) return false;
+  searcher.startAt(seededStart(searcher.problem, settings.seed, 0));
+  weights.update();
+  return true;
+}
+
+/** Some of many starts, which count from 0, and who is given each one's search as it ends. */
+export interface SomeStarts {
+  readonly starts: readonly number[];
+  readonly keep: (start: number, result: StartResult) => void;
+}
+
+/** A part of the first step. Its searches are those that `runSteps` would make. */
+export async function runPartOfFirstStep(
+  searcher: Searcher,
+  settings: Settings,
+  { starts, keep }: SomeStarts,
+): Promise<void> {
+  weighAtStart(searcher, settings);
+  const all = seededCandidates(searcher.problem, settings);
+  await searchAll(
+    searcher,
+    settings,
+    starts.map((start) => all[start]),
+    (index, iteration) => settings.onIteration?.({ step: 1, start: starts[index] + 1, ...iteration }),
+    (index, result) => keep(starts[index], result),
+  );
+}
+
+/**
+ * Runs the steps and leaves the searcher at the last one's estimates. A step that does not converge ends the run.
+ * `searched` is the first step's search from each of many starts, if those were made elsewhere.
+ */
 export async function runSteps(
   searcher: Searcher,
   settings: Settings,
   candidates = seededCandidates(searcher.problem, settings),
+  searched?: readonly StartResult[],
 ): Promise<StepOutcome[]> {
-  const { problem, session } = searcher;
+  const { session } = searcher;
   const { weights } = session.estimation;
-  // Under the weights of the spec's own start, whichever starts follow.
-  if (settings.updateWeightsAtStart && weights) {
-    searcher.startAt(seededStart(problem, settings.seed, 0));
-    weights.update();
-  }
-  const alreadyThere = settings.updateWeightsAtStart && weights && !settings.firstStart;
+  const alreadyThere = weighAtStart(searcher, settings) && !settings.firstStart;
   if (candidates.length === 1 && !alreadyThere) searcher.startAt(candidates[0].start);
   if (settings.steps === 0)
     return [{ outcome: evaluateOnly(session.profile), trace: [], starts: 1, optima: [], stopped: false }];
   const steps: StepOutcome[] = [];
   for (let step = 1; ; step++) {
     const report: Report = (start, iteration) => settings.onIteration?.({ step, start: start + 1, ...iteration });
+    const made = step === 1 && searched && { results: searched.map((one) => ({ ...one, starts: 1 })), stopped: false };
     const result =
       candidates.length === 1
         ? searchOnce(searcher, candidates[0].starts, report)
-        : await searchMany(searcher, settings, candidates, report);
+        : moveToBest(searcher, made || (await searchAll(searcher, settings, candidates, report)));
     steps.push(result);
     if (!weights || step === settings.steps || result.stopped || result.outcome.status !== 'optimal') return steps;
     weights.update();

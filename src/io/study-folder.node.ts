@@ -1,6 +1,6 @@
 // A study's folder: a manifest, and a file for each finished task. No file is ever changed, so shards need no locks.
-import { mkdirSync, readdirSync, realpathSync } from 'node:fs';
-import { join, relative } from 'node:path';
+import { existsSync, mkdirSync, readdirSync, realpathSync } from 'node:fs';
+import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import { ownerOf, tasksOf, WHOLE, type Shard } from '../base/shard.js';
@@ -9,6 +9,7 @@ import { readSealed, writeSealed } from './sealed-file.node.js';
 import { fingerprintOf, MANIFEST, packageVersion, studiesApart, type Manifest } from './study-manifest.node.js';
 
 const MANIFEST_NAME = 'study.json';
+const OUR_NAMES = /^(study|task-\d+)\.json$/;
 const PIECE = {
   format: 'blp-mpec study piece',
   schema: z.object({ study: z.string(), task: z.int(), result: z.unknown() }),
@@ -45,6 +46,8 @@ export interface CollectedStudy extends Manifest {
   readonly folder: string;
   /** The tasks that none of the folders holds, in order. */
   readonly missing: readonly number[];
+  /** The paths of all its files. */
+  readonly files: readonly string[];
   read(task: number): unknown;
 }
 
@@ -60,6 +63,21 @@ function namesIn(folder: string, create = false): Set<string> {
     const why = { ENOENT: 'there is no such folder', EEXIST: 'it is a file', ENOTDIR: 'it is not a folder' }[code];
     throw new InputError(`Cannot use ${folder || '""'} as a study's folder: ${why ?? message}. Check the path.`);
   }
+}
+
+/** With the links followed in as much of the path as exists. */
+function realPath(path: string): string {
+  if (existsSync(path)) return realpathSync(path);
+  return dirname(path) === path ? path : join(realPath(dirname(path)), basename(path));
+}
+
+/** A path as a manifest holds it: relative to the study's real folder, so that the two can move together. */
+export function pathFrom(folder: string, path: string): string {
+  // The file itself may be a link, and a spec's tables are then found beside the link.
+  const file = join(realPath(dirname(resolve(path))), basename(resolve(path)));
+  return relative(realPath(resolve(folder)), file)
+    .split(sep)
+    .join('/');
 }
 
 function readManifest(folder: string): Manifest {
@@ -86,7 +104,7 @@ function claim(folder: string, wanted: Manifest, command: StudyPlan['command']):
       `${folder} holds other files (${listNames([...names], 3)}) and no ${MANIFEST_NAME}. Name a new or empty folder.`,
     );
   }
-  const from = relative(realpathSync(folder), process.cwd());
+  const from = pathFrom(folder, '.');
   writeSealed(join(folder, MANIFEST_NAME), MANIFEST, { ...wanted, command: command && { from, arguments: command } });
   return readManifest(folder);
 }
@@ -139,5 +157,8 @@ export function collectStudy(folders: readonly string[]): CollectedStudy {
   }
   const holder = (task: number): string | undefined => parts.find(({ names }) => names.has(pieceName(task)))?.folder;
   const missing = tasksOf(WHOLE, manifest.tasks).filter((task) => holder(task) === undefined);
-  return { ...manifest, folder, missing, read: (task) => readPiece(holder(task) ?? folder, manifest, task) };
+  const files = parts.flatMap((part) =>
+    [...part.names].filter((name) => OUR_NAMES.test(name)).map((name) => join(part.folder, name)),
+  );
+  return { ...manifest, folder, missing, files, read: (task) => readPiece(holder(task) ?? folder, manifest, task) };
 }

@@ -3,19 +3,23 @@ import { once } from 'node:events';
 import { InvalidArgumentError, type Command } from 'commander';
 import type { BootstrapOptions } from '../../analysis/bootstrap.js';
 import type { Merger } from '../../analysis/owners.js';
+import type { Fit } from '../../api/fit.js';
 import { InputError } from '../../base/errors.js';
+import { MAX_THREADS } from '../../model/spec.js';
 import { printable } from '../../report/format.js';
 import { wholeNumber } from '../arguments.js';
+import { addShardFlags, type ShardFlags } from '../shard-flags.js';
 
 const CHUNK_LENGTH = 1 << 16;
 
-export interface AnalysisFlags {
+export interface AnalysisFlags extends ShardFlags {
   readonly market?: string[];
   readonly merge?: Merger;
   readonly json?: boolean;
   readonly bootstrap?: number;
   readonly seed?: number;
   readonly level?: number;
+  readonly threads?: number;
 }
 
 /** A parser for a flag that may be given more than once. */
@@ -36,16 +40,35 @@ function parseLevel(text: string): number {
 }
 
 export function addAnalysisFlags(command: Command): Command {
-  return command
+  command
     .option('--market <id>', 'only this market; may be repeated', repeated(String))
     .option('--json', 'print JSON')
     .option('--bootstrap <draws>', 'add intervals from a parametric bootstrap', wholeNumber(2, 100_000))
     .option('--seed <n>', "the bootstrap's seed (default: 0)", wholeNumber(0, Number.MAX_SAFE_INTEGER))
-    .option('--level <fraction>', "the intervals' coverage (default: 0.95)", parseLevel);
+    .option('--level <fraction>', "the intervals' coverage (default: 0.95)", parseLevel)
+    .option('--threads <count>', "threads to use (default: the fit's)", wholeNumber(1, MAX_THREADS));
+  return addShardFlags(command);
 }
 
-export function bootstrapOptions({ bootstrap: draws, seed, level }: AnalysisFlags): BootstrapOptions | undefined {
+/** Loads the library only now, so that help and usage errors are quick. */
+export async function openFit(path: string, { threads }: AnalysisFlags): Promise<Fit> {
+  const fit = await (await import('../../api/saved-fit.node.js')).loadFit(path);
+  if (threads === undefined) return fit;
+  const { partsOf, toFit } = await import('../../api/fit.js');
+  const { FittedModel } = await import('../../api/fitted-model.js');
+  const { result, model } = partsOf(fit);
+  return toFit(result, new FittedModel({ ...model.spec, threads }));
+}
+
+export function bootstrapOptions({
+  bootstrap: draws,
+  seed,
+  level,
+  shard,
+}: AnalysisFlags): BootstrapOptions | undefined {
   if (draws !== undefined) return { draws, seed, level };
+  if (shard)
+    throw new InputError('Only a bootstrap can be split. Add --bootstrap with a number of draws, or remove --shard.');
   if (seed === undefined && level === undefined) return undefined;
   throw new InputError('--seed and --level belong to the bootstrap. Add --bootstrap with a number of draws.');
 }

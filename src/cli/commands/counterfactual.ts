@@ -1,12 +1,18 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { Bootstrap } from '../../analysis/bootstrap.js';
 import type { Changes } from '../../analysis/changes.js';
+import type { Counterfactual } from '../../analysis/counterfactual.js';
+import type { EffectLabel } from '../../analysis/effects.js';
 import type { Where } from '../../analysis/selection.js';
 import { InputError } from '../../base/errors.js';
+import { printable } from '../../report/format.js';
 import { tidyCsv, tidyJson } from '../../report/tidy.js';
 import { EXIT } from '../exit.js';
+import { shardDone, shardRun } from '../shard-flags.js';
 import {
   addAnalysisFlags,
   bootstrapOptions,
+  openFit,
   parseMerger,
   printPieces,
   printWarnings,
@@ -98,21 +104,36 @@ export async function changesOf(flags: ChangeFlags): Promise<Changes> {
   };
 }
 
-async function run(path: string, flags: Flags): Promise<void> {
-  const { csv, json } = flags;
-  const resampling = bootstrapOptions(flags);
-  if (csv && (csv === 'intervals') !== (resampling !== undefined))
+function checkTable(csv: string | undefined, bootstrapped: boolean): void {
+  if (csv && (csv === 'intervals') !== bootstrapped)
     throw new InputError("The bootstrap's table is --csv intervals. Give both that and --bootstrap, or neither.");
-  // Loaded here, so that help and usage errors are quick.
-  const { loadFit } = await import('../../api/saved-fit.node.js');
+}
+
+export async function printCounterfactual(
+  result: Counterfactual,
+  intervals: Bootstrap<EffectLabel> | undefined,
+  { json, csv }: Pick<Flags, 'json' | 'csv'>,
+): Promise<void> {
   const { summariseCounterfactual } = await import('../../report/counterfactual.js');
-  const [fit, changes] = [await loadFit(path), await changesOf(flags)];
-  const result = fit.counterfactual(changes);
-  const intervals = resampling && result.converged ? fit.bootstrap({ counterfactual: changes }, resampling) : undefined;
   if (json) await printPieces(tidyJson({ ...result, ...(intervals && { bootstrap: intervals }) }));
   else if (csv) await printPieces(tidyCsv(csv === 'intervals' ? (intervals?.rows ?? []) : result[csv]));
   else await printPieces([summariseCounterfactual(result, intervals)]);
   printWarnings((intervals ?? result).warnings);
+}
+
+async function run(path: string, flags: Flags, command: Command): Promise<void> {
+  const resampling = bootstrapOptions(flags);
+  const sharded = shardRun(command);
+  checkTable(flags.csv, resampling !== undefined);
+  const [fit, changes] = [await openFit(path, flags), await changesOf(flags)];
+  if (sharded && resampling) {
+    const { drawShard } = await import('../../api/sharded-bootstrap.node.js');
+    await drawShard(fit, 'counterfactual', changes, resampling, sharded);
+    return console.error(printable(shardDone(sharded)));
+  }
+  const result = fit.counterfactual(changes);
+  const intervals = resampling && result.converged ? fit.bootstrap({ counterfactual: changes }, resampling) : undefined;
+  await printCounterfactual(result, intervals, flags);
   if (result.converged) return;
   if (resampling) printWarnings(['The bootstrap was not run, since a market failed. Choose others with --market.']);
   process.exitCode = EXIT.notConverged;

@@ -1,10 +1,13 @@
 import { Argument, type Command } from 'commander';
 import type { MeasureName } from '../../analysis/measures.js';
 import { InputError } from '../../base/errors.js';
+import { printable } from '../../report/format.js';
 import { tidyCsv, tidyJson } from '../../report/tidy.js';
+import { shardDone, shardRun } from '../shard-flags.js';
 import {
   addAnalysisFlags,
   bootstrapOptions,
+  openFit,
   parseMerger,
   printPieces,
   printWarnings,
@@ -37,7 +40,15 @@ interface Flags extends AnalysisFlags {
 const hyphenated = (name: string): string => name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
 const NAMES = Object.fromEntries(Object.keys(FLAGS_OF).map((name) => [hyphenated(name), name as MeasureName]));
 
-async function run(path: string, measure: string, flags: Flags): Promise<void> {
+export async function printMeasure(
+  result: { readonly rows: readonly object[]; readonly warnings: readonly string[] },
+  { json }: Pick<Flags, 'json'>,
+): Promise<void> {
+  await printPieces(json ? tidyJson(result) : tidyCsv(result.rows));
+  printWarnings(result.warnings);
+}
+
+async function run(path: string, measure: string, flags: Flags, command: Command): Promise<void> {
   const name = NAMES[measure];
   const given = OWN_FLAGS.filter((flag) => flags[flag] !== undefined);
   const idle = given.find((flag) => !FLAGS_OF[name].includes(flag));
@@ -45,16 +56,19 @@ async function run(path: string, measure: string, flags: Flags): Promise<void> {
   if (name === 'upwardPricingPressure' && !flags.merge) throw new InputError(`${measure} needs --merge FROM:INTO.`);
   const options = { markets: flags.market, ...Object.fromEntries(given.map((flag) => [flag, flags[flag]])) };
   const resampling = bootstrapOptions(flags);
-  // Loaded here, so that help and usage errors are quick.
-  const { loadFit } = await import('../../api/saved-fit.node.js');
+  const sharded = shardRun(command);
+  const fit = await openFit(path, flags);
+  if (sharded && resampling) {
+    const { drawShard } = await import('../../api/sharded-bootstrap.node.js');
+    await drawShard(fit, name, options, resampling, sharded);
+    return console.error(printable(shardDone(sharded)));
+  }
   const { measureWithWarnings } = await import('../../api/analysis.js');
   const { partsOf } = await import('../../api/fit.js');
-  const fit = await loadFit(path);
   const result = resampling
     ? fit.bootstrap({ [name]: options }, resampling)
     : measureWithWarnings(partsOf(fit), name, options);
-  await printPieces(flags.json ? tidyJson(result) : tidyCsv(result.rows));
-  printWarnings(result.warnings);
+  await printMeasure(result, flags);
 }
 
 export function addMeasureCommand(program: Command): void {

@@ -1,3 +1,4 @@
+import type { SearchedStudy } from '../../api/sharded-estimate.node.js';
 import type { EstimationSpec } from '../../model/spec.js';
 
 /** Commander leaves out the flags that were not given, so the rest can be spread over the spec. */
@@ -10,9 +11,14 @@ export interface Flags extends Pick<
   readonly solverLog?: boolean;
 }
 
-export interface Job {
+export interface Request {
   readonly path: string;
   readonly flags: Flags;
+  /** For a merge: the shards' searches, and the files that they came from. */
+  readonly merged?: { readonly study: SearchedStudy; readonly files: readonly string[] };
+}
+
+export interface Job extends Request {
   /** Shared. Its one entry turns to 1 at Ctrl-C. */
   readonly interrupted: Int32Array;
 }

@@ -2,7 +2,7 @@
 import { Worker } from 'node:worker_threads';
 import { ComputationError, InputError } from '../../base/errors.js';
 import { EXIT } from '../exit.js';
-import type { Flags, Job, JobMessage } from './job.js';
+import type { Job, JobMessage, Request } from './job.js';
 
 /** How long Ctrl-C waits for an iteration to end, when there is no optimum to lose. */
 const GRACE_MILLISECONDS = 1000;
@@ -28,8 +28,8 @@ function listenForInterrupt(interrupted: Int32Array, worthWaiting: () => boolean
 }
 
 /** Runs `blp estimate`, and gives its exit code. The worker reads the tables itself, so none is copied. */
-export function superviseEstimate(path: string, flags: Flags): Promise<number> {
-  const job: Job = { path, flags, interrupted: new Int32Array(new SharedArrayBuffer(4)) };
+export function superviseEstimate(request: Request): Promise<number> {
+  const job: Job = { ...request, interrupted: new Int32Array(new SharedArrayBuffer(4)) };
   let worthWaiting = false;
   const release = listenForInterrupt(job.interrupted, () => worthWaiting);
   return new Promise<number>((resolve, reject) => {

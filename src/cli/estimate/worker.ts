@@ -17,10 +17,10 @@ const say = (line: string): void => send({ kind: 'stderr', line });
 async function prepareSaving(
   out: string,
   spec: object,
-  specPath: string,
+  inputs: readonly string[],
 ): Promise<(fit: Fit, interrupted: boolean) => Promise<void>> {
   const { fitTarget, readFitFields, writeFit } = await import('../../api/fit-file.node.js');
-  await fitTarget(out, spec, [specPath]);
+  await fitTarget(out, spec, inputs);
   const holdsConvergedFit = (): Promise<boolean> =>
     readFitFields(out).then(
       ({ converged }) => converged === true,
@@ -29,7 +29,7 @@ async function prepareSaving(
   return async (fit, interrupted) => {
     const spare = interrupted && !fit.converged && (await holdsConvergedFit());
     const path = spare ? `${out.replace(/\.json$/i, '')}.interrupted.json` : out;
-    if (spare) await fitTarget(path, spec, [specPath]);
+    if (spare) await fitTarget(path, spec, inputs);
     await writeFit(fit, path);
     say(
       printable(
@@ -39,10 +39,10 @@ async function prepareSaving(
   };
 }
 
-async function run({ path, flags, interrupted }: Job): Promise<number> {
+async function run({ path, flags, merged, interrupted }: Job): Promise<number> {
   const { json, out, solverLog, ...overrides } = flags;
   const spec = { ...(await readSpec(path)), ...overrides };
-  const save = out === undefined ? undefined : await prepareSaving(out, spec, path);
+  const save = out === undefined ? undefined : await prepareSaving(out, spec, [path, ...(merged?.files ?? [])]);
   const isInterrupted = (): boolean => Atomics.load(interrupted, 0) === 1;
   let worthWaiting = false;
   const onIteration = (progress: Progress): boolean => {
@@ -53,7 +53,10 @@ async function run({ path, flags, interrupted }: Job): Promise<number> {
     say(progressLine(progress, spec.starts));
     return !isInterrupted();
   };
-  const fit = await estimate({ ...spec, onIteration, onLog: solverLog ? say : undefined });
+  const watched = { ...spec, onIteration, onLog: solverLog ? say : undefined };
+  const fit = merged
+    ? await (await import('../../api/sharded-estimate.node.js')).finishEstimate(watched, merged.study)
+    : await estimate(watched);
   send({ kind: 'worth-waiting' });
   send({ kind: 'stdout', line: json ? JSON.stringify(fit, undefined, 2) : fit.summary() });
   await save?.(fit, isInterrupted());
