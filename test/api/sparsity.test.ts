@@ -1,12 +1,12 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { expect, test } from '@jest/globals';
 import { sparsity } from '../../src/api/sparsity.js';
 import { InputError } from '../../src/base/errors.js';
 import { Random } from '../../src/base/random.js';
 import { FORMULATIONS } from '../../src/model/spec.js';
+import { codeBlocks, runExample } from '../support/docs.js';
 import { scratchFiles } from '../support/scratch.js';
 import { smallModel, toCsv } from '../support/small-model.js';
 
@@ -77,8 +77,7 @@ test.each([...FORMULATIONS])('the %s files agree with the counts', (formulation)
 });
 
 test("the manual's example writes values that stand at their names", () => {
-  const example = readFileSync('docs/sparsity.md', 'utf8').split('```js\n')[1].split('```')[0];
-  expect(node(write('example.mjs', example.replace('blp-mpec', pathToFileURL('dist/index.js').href))).status).toBe(0);
+  expect(runExample(codeBlocks('docs/sparsity.md', 'js')[0], folder).status).toBe(0);
   const [variables, constraints] = [lines('dump', 'variables.txt'), lines('dump', 'constraints.txt')];
   const first = model.products.filter((row) => row.market_ids === model.products[0].market_ids);
   const row = constraints.indexOf(`shares[${first[0].market_ids},1]`) + 1;

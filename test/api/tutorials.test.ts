@@ -2,12 +2,17 @@ import { expect, test } from '@jest/globals';
 import { codeBlocks, runExample } from '../support/docs.js';
 import { describeWithReference, referencePath } from '../support/reference.js';
 
+const page = 'docs/tutorials.md';
+
 describeWithReference('the tutorials', () => {
-  test.each(['docs/cereal.md', 'docs/automobiles.md'])(
+  test.each([
+    ['cereal', 0],
+    ['automobiles', 1],
+  ])(
     '%s prints what it shows',
-    (page) => {
-      const { stdout, stderr } = runExample(codeBlocks(page, 'js')[0], referencePath('data'));
-      expect([stderr, stdout]).toEqual(['', codeBlocks(page, 'text')[0]]);
+    (_, index) => {
+      const { stdout, stderr } = runExample(codeBlocks(page, 'js')[index], referencePath('data'));
+      expect([stderr, stdout]).toEqual(['', codeBlocks(page, 'text')[index]]);
     },
     120_000,
   );

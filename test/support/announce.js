@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { findChromium } from '../../scripts/browser/chromium.js';
+import { findInterpreter } from './languages.js';
 
 function announceIpopt() {
   if (existsSync('dist/ipopt/ipopt.wasm')) return;
@@ -24,9 +25,15 @@ function announceChromium() {
   console.error(`\nSkipping the browser tests: ${reason}.`);
 }
 
-/** Says once, before any test, what is missing. In CI nothing may be. */
+function announceLanguages() {
+  if (!findInterpreter('python')) console.error("\nSkipping the manual's Python example: python3 is not on PATH.");
+  if (!findInterpreter('r')) console.error("\nSkipping the manual's R example: it needs Rscript and jsonlite.");
+}
+
+/** Says once, before any test, what is missing. In CI nothing may be, but for other languages. */
 export default function announce() {
   announceIpopt();
   announceReference();
   announceChromium();
+  announceLanguages();
 }

@@ -64,7 +64,7 @@ export function addBenchCommand(program: Command): void {
   program
     .command('bench')
     .description('Compare the time, work and memory of MPEC and NFP, on a spec or on simulated data.')
-    .argument('[spec]', 'a JSON file that names the tables and the model (default: simulated data)')
+    .argument('[spec]', 'a JSON or YAML file that names the tables and the model (default: simulated data)')
     .option('--markets <count>', 'simulated markets (default: 50)', wholeNumber(1, MAX_PRODUCT_ROWS))
     .option('--products <count>', 'products in each (default: 25)', wholeNumber(MIN_PRODUCTS, MAX_PRODUCT_ROWS))
     .option('--draws <count>', 'consumers in each (default: 1000)', wholeNumber(1, MAX_AGENT_ROWS))

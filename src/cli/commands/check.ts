@@ -27,7 +27,7 @@ export function addCheckCommand(program: Command): void {
   program
     .command('check')
     .description('Validate the data and the model, and check the derivatives. Exits 1 if they disagree.')
-    .argument('<spec>', 'a JSON file that names the tables and the model')
+    .argument('<spec>', 'a JSON or YAML file that names the tables and the model')
     .option('--json', 'print the findings as JSON')
     .addOption(new Option('--formulation <name>', 'the form of the MPEC').choices(FORMULATIONS))
     .action(run);

@@ -33,7 +33,7 @@ export function addSparsityCommand(program: Command): void {
   program
     .command('sparsity')
     .description("Count the MPEC's variables, constraints and nonzeros, and write its matrices.")
-    .argument('<spec>', 'a file that names the tables and the model')
+    .argument('<spec>', 'a JSON or YAML file that names the tables and the model')
     .option('--json', 'print the counts as JSON')
     .option('--out <folder>', 'write Matrix Market files, names and spy plots there')
     .addOption(new Option('--formulation <name>', 'the form of the MPEC').choices(FORMULATIONS))
