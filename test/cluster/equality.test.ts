@@ -162,7 +162,7 @@ describe('a bootstrap', () => {
   });
 
   test('with several draws in a task, and a last task that is short', async () => {
-    await expectEqual('hhi', { markets: ['0'] }, { draws: 251 }, [3]);
+    await expectEqual('consumerSurplus', { markets: ['0'] }, { draws: 251 }, [3]);
   });
 
   test('of another fit is refused', async () => {
