@@ -8,7 +8,8 @@ const GRADIENT_TOLERANCE = 1e-7;
 const POLISHING_REACH = 1e-6;
 const STEP_TOLERANCE = 1e-6;
 const NEGLIGIBLE_STEP = 1e-10;
-const BOUND_DISTANCE = 1e-5;
+/** An interior-point solver stops μ/|g| short of a bound, which is far where the objective is flat. */
+const BOUND_DISTANCE = 0.01;
 /** Relative to the largest eigenvalue, once the diagonal is scaled to 1. */
 const ZERO_EIGENVALUE = 1e-11;
 const NEGATIVE_EIGENVALUE = -1e-7;

@@ -1,6 +1,7 @@
 import { describe, expect, test } from '@jest/globals';
+import { Matrix } from 'ml-matrix';
 import { Random } from '../../src/base/random.js';
-import { estimate } from '../../src/index.js';
+import { estimate, simulate } from '../../src/index.js';
 import { solverNames } from '../solvers/solvers.js';
 import { economy, mediumSizes, truth } from '../support/economy.js';
 import { expectClose } from '../support/reference.js';
@@ -60,6 +61,15 @@ describe.each(solverNames)('on %s', (solver) => {
     const fit = await estimate({ ...spec, bounds: { [kind]: { [label]: range } } });
     expect(fit).toMatchObject({ converged: true, checks: { parametersOnBounds: [`${kind}[${label}]`] } });
     expect(fit[kind][label]).toBe(bound);
+  });
+
+  test('a bound that barely binds is reached, though the solver stops well short of it', async () => {
+    const { spec, truth } = simulate({ draws: 100, instrumentPower: 1 / 16, seed: 232011336018210 });
+    const bounds = { sigma: Object.fromEntries(Object.keys(truth.sigma).map((label) => [label, [0, null]])) };
+    const weightingMatrix = Matrix.eye(42).to2DArray();
+    const fit = await estimate({ ...spec, bounds, weightingMatrix, steps: 1, method: 'nfp', solver, threads: 1 });
+    expect(fit).toMatchObject({ converged: true, sigma: { '1,1': 0 }, checks: { parametersOnBounds: ['sigma[1,1]'] } });
+    expect(fit.objective).toBeCloseTo(3.2377318268, 9);
   });
 
   test.each([
