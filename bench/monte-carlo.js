@@ -1,9 +1,9 @@
 // Repeated estimation of seeded data, for the coverage section and its test.
 import { Random } from '../dist/base/random.js';
 import { ComputationError, estimate, InputError } from '../dist/index.js';
+import { accuracy, intervals } from '../dist/simulation/montecarlo/statistics.js';
 import { choosingPopulation, consumerTruth, costTruth, marketTruth, normalMarkets } from '../test/support/designs.js';
 
-const NORMAL_975 = 1.959964;
 const named = (...estimators) => Object.fromEntries(estimators.map((estimator) => [estimator, { estimator }]));
 
 /** `generate(random, scale)` makes a spec with `scale` times the usual sample, which every estimator then sees. */
@@ -55,27 +55,20 @@ async function attempt(spec) {
   }
 }
 
-const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
-
 /** A failed replication has no interval, so it counts as not covering. Only the size of σ is identified. */
 function summarise(fits, kind, label, truth) {
   const found = fits.filter(({ failure }) => !failure);
-  const misses = found.map((fit) => (kind === 'sigma' ? Math.abs(fit[kind][label]) : fit[kind][label]) - truth);
+  const estimates = found.map((fit) => (kind === 'sigma' ? Math.abs(fit[kind][label]) : fit[kind][label]));
   const errors = found.map((fit) => fit.standardErrors[kind][label]);
-  const bias = mean(misses);
-  const spread = Math.sqrt((mean(misses.map((miss) => (miss - bias) ** 2)) * found.length) / (found.length - 1));
-  const covered = misses.filter((miss, index) => Math.abs(miss) <= NORMAL_975 * errors[index]).length;
-  const intervals = errors.some(Number.isFinite) && {
-    standardError: mean(errors.filter(Number.isFinite)),
-    coverage: covered / fits.length,
-  };
+  const { bias, biasError, spread } = accuracy(estimates, Array(found.length).fill(truth));
+  const { standardError, coverage } = intervals(estimates, errors, truth, fits.length);
   return {
     parameter: `${kind}[${label}]`,
     truth,
     bias,
-    monteCarloError: spread / Math.sqrt(found.length),
+    monteCarloError: biasError,
     spread,
-    ...intervals,
+    ...(Number.isFinite(standardError) && { standardError, coverage }),
   };
 }
 

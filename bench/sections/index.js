@@ -18,10 +18,12 @@ import * as pyblpWide from './pyblp-wide.js';
 import * as pyblp from './pyblp.js';
 import * as starts from './starts.js';
 import * as table1 from './table1.js';
+import * as table2 from './table2.js';
 
 export const SECTIONS = {
   pyblp,
   table1,
+  table2,
   automobiles,
   petrin,
   bootstrap,

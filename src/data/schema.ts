@@ -22,6 +22,10 @@ export function wholeNumber(least: number, most: number): z.ZodInt {
   return z.int(`must be a whole number from ${least} to ${most}.`).min(least).max(most);
 }
 
+export function numberFrom(least: number, most: number): z.ZodNumber {
+  return z.number(`must be a number from ${least} to ${most}.`).min(least).max(most);
+}
+
 export function choice<const Options extends readonly string[]>(options: Options): z.ZodType<Options[number]> {
   return z.enum(options, `must be ${options.map(quote).join(' or ')}.`);
 }

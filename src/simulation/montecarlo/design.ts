@@ -1,6 +1,5 @@
 // What a Monte Carlo design must provide. To add one, write a file beside static.ts and list it in designs.ts.
-import * as z from 'zod';
-import { quote } from '../../data/wording.js';
+import type * as z from 'zod';
 import type { Method } from '../../model/spec.js';
 import type { SolverName } from '../../solvers/solution.js';
 
@@ -42,7 +41,7 @@ export interface Sample {
 
 /** An InputError or a ComputationError from `simulate` or `estimate` is a failed replication. Any other ends the study. */
 export interface Design<Settings extends DesignSettings = DesignSettings> {
-  /** Each option's schema, with its default. A message completes a sentence that begins with the option's name. */
+  /** Each option's schema, from data/schema.ts, with its default. */
   readonly options: { readonly [Name in keyof Settings]: z.ZodType<Settings[Name]> };
   /** Refuses settings that are each valid but do not go together, or exceed a limit. It must be quick. */
   check(settings: Settings): void;
@@ -50,16 +49,4 @@ export interface Design<Settings extends DesignSettings = DesignSettings> {
   truth(settings: Settings): Readonly<Record<string, number>>;
   /** The data must depend on the settings and the seed alone. */
   simulate(settings: Settings, seed: number): Sample;
-}
-
-export function wholeNumber(least: number, most: number): z.ZodInt {
-  return z.int(`must be a whole number from ${least} to ${most}.`).min(least).max(most);
-}
-
-export function numberFrom(least: number, most: number): z.ZodNumber {
-  return z.number(`must be a number from ${least} to ${most}.`).min(least).max(most);
-}
-
-export function choice<const Name extends string>(names: readonly Name[]): z.ZodType<Name> {
-  return z.enum(names, `must be ${names.map(quote).join(' or ')}.`);
 }

@@ -2,6 +2,7 @@
 import { Matrix } from 'ml-matrix';
 import type * as z from 'zod';
 import { dot } from '../../base/linear-algebra.js';
+import { choice, numberFrom, wholeNumber } from '../../data/schema.js';
 import { estimateProblem } from '../../estimation/estimate.js';
 import type { ParameterValues } from '../../estimation/result.js';
 import { sum } from '../../model/build/groups.js';
@@ -9,7 +10,7 @@ import { buildProblem } from '../../model/build/problem.js';
 import type { Problem } from '../../model/problem.js';
 import { checkOutsideShares, RANGES, resolveDesign } from '../design.js';
 import { DEFAULT_DESIGN, generateStatic, staticTruth, type StaticDesign, type StaticEconomy } from '../static.js';
-import { choice, type Design, type Estimates, numberFrom, type Search, wholeNumber } from './design.js';
+import type { Design, Estimates, Search } from './design.js';
 
 type Dimensions = Omit<StaticDesign, 'seed'>;
 type Settings = { readonly [Name in keyof Dimensions]: number } & { readonly weighting: 'robust' | 'identity' };

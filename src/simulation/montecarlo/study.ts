@@ -2,12 +2,13 @@
 import * as z from 'zod';
 import { InputError } from '../../base/errors.js';
 import { refuse } from '../../base/faults.js';
+import { callback, checkShape, choice, seed, wholeNumber } from '../../data/schema.js';
 import { isRecord } from '../../data/table.js';
 import { quote, suggest } from '../../data/wording.js';
 import { MAX_STARTS, MAX_THREADS, type Method, METHODS, SOLVERS } from '../../model/spec.js';
 import { chooseSolver } from '../../solvers/choose.js';
 import type { SolverName } from '../../solvers/solution.js';
-import { choice, type DesignSettings, wholeNumber } from './design.js';
+import type { DesignSettings } from './design.js';
 import { DESIGNS } from './designs.js';
 
 const MAX_REPLICATIONS = 100_000;
@@ -29,24 +30,24 @@ const COMMON = {
   design: choice(Object.keys(DESIGNS)),
   replications: wholeNumber(1, MAX_REPLICATIONS).default(20),
   starts: wholeNumber(1, MAX_STARTS).default(5),
-  seed: wholeNumber(0, Number.MAX_SAFE_INTEGER).default(0),
+  seed: seed.default(0),
   method: choice([...METHODS, 'both']).default('mpec'),
   solver: choice(SOLVERS).optional(),
   threads: wholeNumber(1, MAX_THREADS).optional(),
   study: z.string('must be the path of a folder.').min(1).optional(),
-  onProgress: z.custom((value) => typeof value === 'function', 'must be a function.').optional(),
+  onProgress: callback.optional(),
 };
 
 function parse<Shape extends z.ZodRawShape>(shape: Shape, options: object): z.output<z.ZodObject<Shape>> {
-  const { data, error } = z.object(shape).safeParse(options, { jitless: true });
-  refuse(error?.issues.map(({ path, message }) => `${String(path[0])} ${message}`) ?? []);
-  return data as z.output<z.ZodObject<Shape>>;
+  const schema = z.object(shape);
+  checkShape(schema, options, 'The options');
+  return schema.parse(options, { jitless: true });
 }
 
 function describeStranger(name: string, design: string, known: readonly string[]): string {
   const owner = Object.keys(DESIGNS).find((other) => Object.hasOwn(DESIGNS[other].options, name));
   return owner
-    ? `${name} is an option of the ${owner} design, not of the ${design} one. Remove it, or change the design.`
+    ? `${quote(name)} is an option of the ${owner} design, not of the ${design} one. Remove it, or change the design.`
     : `The ${design} design has no option ${quote(name)}. ${suggest(name, known)}`;
 }
 
