@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+
 export default {
   roots: ['<rootDir>/test', '<rootDir>/src'],
   testMatch: ['**/*.test.ts'],
@@ -20,6 +22,9 @@ export default {
       },
     ],
   },
+  testEnvironment: '<rootDir>/test/support/environment.js',
+  // Jest's default leaves a core free, which on two cores is half the machine.
+  maxWorkers: Math.max(Math.min(2, availableParallelism()), availableParallelism() - 1),
   globalSetup: '<rootDir>/test/support/announce.js',
   testTimeout: 180_000,
 };
