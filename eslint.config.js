@@ -9,6 +9,7 @@ const layers = [
   'io',
   'analysis',
   'simulation',
+  'dynamic',
   'estimation',
   'model',
   'integration',

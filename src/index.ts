@@ -1,5 +1,13 @@
 export type { Changes } from './analysis/changes.js';
 export type { Counterfactual } from './analysis/counterfactual.js';
+export {
+  estimateDynamic,
+  simulateDynamic,
+  type DynamicFit,
+  type DynamicSimulation,
+  type DynamicSimulationOptions,
+  type DynamicSpec,
+} from './api/dynamic.js';
 export { estimate } from './api/estimate.js';
 export type { Fit } from './api/fit.js';
 export { monteCarlo, type MonteCarlo, type MonteCarloOptions } from './api/monte-carlo.js';

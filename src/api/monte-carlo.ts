@@ -1,4 +1,5 @@
 import type { Method } from '../model/spec.js';
+import type { DynamicSimulationOptions } from '../simulation/dynamic.js';
 import type { StudyResult } from '../simulation/montecarlo/summarise.js';
 import type { SolverName } from '../solvers/solution.js';
 
@@ -35,7 +36,11 @@ interface StaticOptions {
   readonly weighting?: 'robust' | 'identity';
 }
 
-export type MonteCarloOptions = StudyOptions & StaticOptions;
+interface DynamicOptions extends Omit<DynamicSimulationOptions, 'parameters' | 'seed'> {
+  readonly design: 'dynamic';
+}
+
+export type MonteCarloOptions = StudyOptions & (StaticOptions | DynamicOptions);
 
 export interface MonteCarlo extends StudyResult {
   /** Tables for people to read. */

@@ -2,7 +2,7 @@ import type { Problem } from '../model/problem.js';
 import type { Effort } from '../model/program/effort.js';
 import { describeSteps } from './describe.js';
 import { estimatorOf } from './estimators/index.js';
-import type { StartResult } from './many-starts.js';
+import type { StartResult } from './start-tasks.js';
 import type { EstimationResult } from './result.js';
 import { Searcher } from './searcher.js';
 import type { Settings } from './settings.js';

@@ -57,7 +57,7 @@ class MpecConvexifier {
 }
 
 export function compactMpec(
-  { program, curvature, largestViolation }: SearchProgram,
+  { program, curvature, largestViolation }: Pick<SearchProgram, 'program' | 'curvature' | 'largestViolation'>,
   profile: Profile,
   steps: Convexifier,
 ): Mpec {

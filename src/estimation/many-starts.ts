@@ -1,19 +1,12 @@
 import type { Problem } from '../model/problem.js';
 import type { TaskRunner } from '../runtime/tasks.js';
-import { runTasks } from '#tasks';
 import { coreCount } from '#threads';
-import type { Iteration } from '../solvers/solution.js';
-import type { SearchOutcome } from './search.js';
 import { Searcher } from './searcher.js';
 import type { Settings } from './settings.js';
+import { runSearches, searchRunner, type Listeners, type SearchFrom, type StartResult } from './start-tasks.js';
 
 /** Optima are the same if every parameter agrees this well, relative to itself or to its scale. */
 const SAME_POINT = 1e-4;
-
-export interface StartResult {
-  readonly outcome: SearchOutcome;
-  readonly trace: readonly Iteration[];
-}
 
 /** A point to search from, and how many of the original starts have led to it. */
 export interface Candidate {
@@ -33,19 +26,8 @@ interface Shared {
   readonly candidates: readonly Candidate[];
 }
 
-function runner(
-  searcher: Searcher,
-  candidates: readonly Candidate[],
-  report?: (index: number, iteration: Iteration) => boolean,
-): TaskRunner<StartResult> {
-  return (index, stopped) => {
-    const trace: Iteration[] = [];
-    const outcome = searcher.searchFrom(candidates[index].start, (iteration) => {
-      trace.push(iteration);
-      return report?.(index, iteration) !== false && !stopped();
-    });
-    return { outcome, trace };
-  };
+function searchFrom(searcher: Searcher, candidates: readonly Candidate[]): SearchFrom {
+  return (index, onIteration) => searcher.searchFrom(candidates[index].start, onIteration);
 }
 
 /** A worker's side. Its searcher ends with the thread. */
@@ -57,53 +39,31 @@ export async function createRunner({
 }: Shared): Promise<TaskRunner<StartResult>> {
   const searcher = await Searcher.open(problem, settings);
   if (weightRoot) searcher.session.estimation.weights?.setRoot(weightRoot);
-  return runner(searcher, candidates);
+  return searchRunner(searchFrom(searcher, candidates));
 }
 
-/**
- * Searches from each candidate under the searcher's weights, across the threads. `report` hears of another thread's
- * iterations when its search ends. Once it returns false, the candidates not yet begun are left out. `keep` is given
- * each search as it ends.
- */
+/** Searches from each candidate under the searcher's weights, across the threads. Those not begun are left out. */
 export async function searchAll(
   searcher: Searcher,
   settings: Settings,
   candidates: readonly Candidate[],
-  report: (index: number, iteration: Iteration) => unknown,
-  keep?: (index: number, result: StartResult) => void,
+  report: Listeners['report'],
+  keep?: Listeners['keep'],
 ): Promise<{ results: Reached[]; stopped: boolean }> {
-  const results: Reached[] = [];
-  const heard = new Set<number>();
-  let stopped = false;
-  const hear = (index: number, iteration: Iteration): boolean => {
-    heard.add(index);
-    stopped ||= report(index, iteration) === false;
-    return !stopped;
-  };
   const { log, ...solverOptions } = settings.solverOptions;
-  await runTasks<Shared, StartResult>({
-    module: 'estimation/many-starts.js',
-    shared: {
-      problem: searcher.problem,
-      settings: { ...settings, solverOptions, threads: 1, onIteration: undefined, onInnerIteration: undefined },
-      weightRoot: searcher.session.estimation.weights?.root(),
-      candidates,
-    },
-    here: runner(searcher, candidates, hear),
-    count: candidates.length,
-    // Interleaved logs could not be read, and a function cannot go to another thread.
-    threads:
-      log || settings.onInnerIteration || searcher.session.estimation.userFunctions?.length
-        ? 1
-        : (settings.threads ?? coreCount()),
-    onResult(index, result) {
-      keep?.(index, result);
-      results[index] = { ...result, starts: candidates[index].starts };
-      if (!heard.has(index)) for (const iteration of result.trace) hear(index, iteration);
-      return !stopped;
-    },
-  });
-  return { results: results.filter(Boolean), stopped };
+  const { estimation } = searcher.session;
+  const shared: Shared = {
+    problem: searcher.problem,
+    settings: { ...settings, solverOptions, threads: 1, onIteration: undefined, onInnerIteration: undefined },
+    weightRoot: estimation.weights?.root(),
+    candidates,
+  };
+  // Interleaved logs could not be read, and a function cannot go to another thread.
+  const alone = log || settings.onInnerIteration || estimation.userFunctions?.length;
+  const threads = alone ? 1 : (settings.threads ?? coreCount());
+  const tasks = { module: 'estimation/many-starts.js', shared, count: candidates.length, threads };
+  const { results, stopped } = await runSearches(tasks, searchFrom(searcher, candidates), { report, keep });
+  return { results: results.flatMap((result, index) => ({ ...result, starts: candidates[index].starts })), stopped };
 }
 
 /** The distinct points that converged, best first, each represented by the first start that reached it. */

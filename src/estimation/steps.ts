@@ -3,7 +3,8 @@
 import { thetaSize } from '../derivatives/demand-data.js';
 import type { Problem } from '../model/problem.js';
 import type { Iteration } from '../solvers/solution.js';
-import { type Candidate, distinctOptima, type Reached, searchAll, type StartResult } from './many-starts.js';
+import { type Candidate, distinctOptima, type Reached, searchAll } from './many-starts.js';
+import type { StartResult } from './start-tasks.js';
 import { evaluateOnly } from './search.js';
 import type { Searcher } from './searcher.js';
 import type { Settings } from './settings.js';

@@ -1,5 +1,7 @@
 import { dirname, isAbsolute, join } from 'node:path';
+import { InputError } from '../base/errors.js';
 import { isRecord, toTable, type Table } from '../data/table.js';
+import { checkDynamicSpec, type DynamicSpec } from '../dynamic/spec.js';
 import { checkSpec } from '../model/spec-schema.js';
 import type { EstimationSpec } from '../model/spec.js';
 import { parseSpec } from './parse.js';
@@ -16,6 +18,8 @@ async function loadTable(table: unknown, key: string, specPath: string): Promise
 /** Reads a JSON or YAML spec and its tables, whose paths are relative to it. */
 export async function readSpec(path: string): Promise<EstimationSpec & { products: Table; agents?: Table }> {
   const spec = await withFile(path, parseSpec);
+  if (isRecord(spec) && 'discount' in spec)
+    throw new InputError(`${path} has a "discount", so it is a dynamic spec. Run blp dynamic on it.`);
   checkSpec(spec, path);
   const { products, agents, agentProducts, consumers, ...rest } = spec;
   return {
@@ -25,4 +29,10 @@ export async function readSpec(path: string): Promise<EstimationSpec & { product
     ...(agentProducts !== undefined && { agentProducts: await loadTable(agentProducts, 'agentProducts', path) }),
     ...(consumers !== undefined && { consumers: await loadTable(consumers, 'consumers', path) }),
   };
+}
+
+export async function readDynamicSpec(path: string): Promise<DynamicSpec> {
+  const spec = await withFile(path, parseSpec);
+  checkDynamicSpec(spec, path);
+  return { ...spec, products: await loadTable(spec.products, 'products', path) };
 }

@@ -11,7 +11,8 @@ type Plain<T> = T extends number
       ? { [Key in keyof T]: Plain<T[Key]> }
       : T;
 
-export type FitJson = { readonly formatVersion: typeof FORMAT_VERSION } & Plain<EstimationResult>;
+export type ResultJson<Result> = { readonly formatVersion: typeof FORMAT_VERSION } & Plain<Result>;
+export type FitJson = ResultJson<EstimationResult>;
 
 function plain(value: unknown): unknown {
   if (typeof value === 'number') return Number.isFinite(value) ? value : null;
@@ -21,6 +22,6 @@ function plain(value: unknown): unknown {
 }
 
 /** A copy of the result that JSON keeps exactly, with null for numbers that could not be computed. */
-export function resultJson(result: EstimationResult): FitJson {
-  return { formatVersion: FORMAT_VERSION, ...(plain(result) as Plain<EstimationResult>) };
+export function resultJson<Result extends object>(result: Result): ResultJson<Result> {
+  return { formatVersion: FORMAT_VERSION, ...(plain(result) as Plain<Result> & object) };
 }

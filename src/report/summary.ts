@@ -1,14 +1,14 @@
 import { count } from '../data/wording.js';
-import type { EstimationResult, Status } from '../estimation/result.js';
+import type { EstimationResult, Optimum, Status } from '../estimation/result.js';
 import { minimumDistanceTable, transformedTable } from './demand.js';
 import { alignColumns, field, formatError, formatNumber, formatProbability, printable } from './format.js';
 import { parameterGroups } from './parameters.js';
 
-const INDENT = 18;
+export const INDENT = 18;
 const ERROR_HEADINGS = { robust: 'Robust SE', clustered: 'Clustered SE', unadjusted: 'Unadjusted SE' };
 const MAX_OPTIMA_SHOWN = 10;
 
-const EXPLANATIONS: Readonly<Record<Status, string>> = {
+export const EXPLANATIONS: Readonly<Record<Status, string>> = {
   optimal: 'The share residual and the reduced gradient passed their checks.',
   evaluated: 'Sigma and pi are the starting values, since steps is 0.',
   unverified:
@@ -44,12 +44,12 @@ export function isStatus(value: unknown): value is Status {
 }
 
 /** What every table of a run that gave no estimates must say. */
-export function caveat({ converged, status }: EstimationResult): string | undefined {
+export function caveat({ converged, status }: Pick<EstimationResult, 'converged' | 'status'>): string | undefined {
   if (status === 'evaluated') return 'EVALUATED AT THE STARTING VALUES: nothing was searched.';
   return converged ? undefined : `NOT CONVERGED (${status}): these numbers are not estimates.`;
 }
 
-function banner(result: EstimationResult): string[] {
+export function banner(result: Pick<EstimationResult, 'converged' | 'status'>): string[] {
   const text = caveat(result);
   return text ? [`*** ${text} ***`] : [];
 }
@@ -134,7 +134,11 @@ export function listRuns(names: readonly string[]): string {
 }
 
 /** With several starts: each distinct optimum, and how often it was reached. */
-function optimaTable({ starts, optima }: EstimationResult): string[] {
+export function optimaTable(
+  starts: number,
+  optima: readonly Pick<Optimum, 'objective' | 'count'>[],
+  heading = 'Objective',
+): string[] {
   if (starts === 1) return [];
   const rest = optima.reduce((left, optimum) => left - optimum.count, starts);
   const rows = optima
@@ -144,7 +148,7 @@ function optimaTable({ starts, optima }: EstimationResult): string[] {
   if (hidden.length > 0)
     rows.push([`  ${hidden.length} more`, '', String(hidden.reduce((sum, optimum) => sum + optimum.count, 0))]);
   if (rest > 0) rows.push(['  not converged', '', String(rest)]);
-  return alignColumns([[`Optima from ${starts} starts`, 'Objective', 'Starts'], ...rows]);
+  return alignColumns([[`Optima from ${starts} starts`, heading, 'Starts'], ...rows]);
 }
 
 function notes({ checks, endogenous, instruments, supplyInstruments, warnings, status }: EstimationResult): string[] {
@@ -172,7 +176,7 @@ export function summarise(result: EstimationResult): string {
     transformedTable(result),
     minimumDistanceTable(result),
     microTable(result),
-    optimaTable(result),
+    optimaTable(result.starts, result.optima),
     notes(result),
     banner(result),
   ]

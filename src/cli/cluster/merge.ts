@@ -22,14 +22,23 @@ interface Kind {
   readonly merge: (study: CollectedStudy, flags: MergeFlags) => Promise<void>;
 }
 
-async function mergeEstimate(study: CollectedStudy, flags: MergeFlags): Promise<void> {
+function warnOfVersion(study: CollectedStudy): void {
   if (study.version !== packageVersion()) {
     printWarnings([
       `blp-mpec ${study.version} ran the shards, and ${packageVersion()} finishes the estimate. ` +
         "The last digits may differ from either version's own.",
     ]);
   }
+}
+
+async function mergeEstimate(study: CollectedStudy, flags: MergeFlags): Promise<void> {
+  warnOfVersion(study);
   await (await import('../estimate/shards.js')).mergeEstimate(study, flags);
+}
+
+async function mergeDynamic(study: CollectedStudy, flags: MergeFlags): Promise<void> {
+  warnOfVersion(study);
+  await (await import('../dynamic.js')).mergeDynamic(study, flags);
 }
 
 async function mergeBootstrap(study: CollectedStudy, flags: MergeFlags): Promise<void> {
@@ -45,6 +54,7 @@ async function mergeMonteCarlo(study: CollectedStudy, flags: MergeFlags): Promis
 /** By the manifest's `kind`, which is the name of the command. */
 const KINDS = new Map<string, Kind>([
   ['estimate', { flags: ['json', 'out', 'spec', 'threads'], merge: mergeEstimate }],
+  ['dynamic', { flags: ['json', 'spec'], merge: mergeDynamic }],
   ['montecarlo', { flags: ['json'], merge: mergeMonteCarlo }],
   ['measure', { flags: ['json'], merge: mergeBootstrap }],
   ['counterfactual', { flags: ['json', 'csv'], merge: mergeBootstrap }],

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import type { MonteCarloOptions } from '../../api/monte-carlo.js';
 import { anyNumber } from '../arguments.js';
 import { addShardFlags, type ShardFlags, shardRun } from '../shard-flags.js';
+import { addDesignFlags } from './design-flags.js';
 
 type Flags = MonteCarloOptions & ShardFlags & { readonly json?: boolean };
 
@@ -23,20 +24,8 @@ export function addMonteCarloCommand(program: Command): void {
     .option('--solver <name>', 'ipopt or builtin (default: ipopt, if it is built)')
     .option('--threads <count>', 'threads to use (default: all cores)', anyNumber)
     .option('--json', 'print the results as JSON');
-  addShardFlags(command, 'keep each replication in this folder as it ends, and resume from it')
-    .optionsGroup('Either design:')
-    .option('--markets <count>', 'markets (default: 50 static, 20 dynamic)', anyNumber)
-    .optionsGroup('The static design:')
-    .option('--products <count>', 'products in each market (default: 25)', anyNumber)
-    .option('--draws <count>', 'simulated consumers in each market (default: 100)', anyNumber)
-    .option('--intercept <number>', 'the mean taste for the inside goods (default: 2)', anyNumber)
-    .option('--instrument-power <number>', 'how strongly cost shifters move with price (default: 0.25)', anyNumber)
+  addShardFlags(command, 'keep each replication in this folder as it ends, and resume from it');
+  addDesignFlags(command, 100)
     .option('--weighting <name>', 'robust, for two GMM steps, or identity, for one (default: robust)')
-    .optionsGroup('The dynamic design:')
-    .option('--periods <count>', 'periods in each market (default: 50)', anyNumber)
-    .option('--discount <number>', "consumers' discount factor (default: 0.96)", anyNumber)
-    .option('--order <count>', "the order of the value function's polynomial (default: 4)", anyNumber)
-    .option('--quadrature <count>', 'Gauss-Hermite nodes in each dimension (default: 3)', anyNumber)
-    .option('--types <count>', 'consumer types (default: 1)', anyNumber)
     .action(run);
 }

@@ -1,30 +1,29 @@
-import type { Command } from 'commander';
-import type { SimulationOptions } from '../../api/simulate.js';
+import { Option, type Command } from 'commander';
+import type { DesignName } from '../../api/simulate-files.node.js';
 import { printable } from '../../report/format.js';
 import { anyNumber } from '../arguments.js';
+import { addDesignFlags } from './design-flags.js';
 
-interface Flags extends SimulationOptions {
+/** The other flags are the design's options. */
+interface Flags {
   readonly out: string;
+  readonly design: DesignName;
   readonly force?: boolean;
 }
 
-async function run({ out, force = false, ...options }: Flags): Promise<void> {
+async function run({ out, design, force = false, ...options }: Flags): Promise<void> {
   const { simulateToFolder } = await import('../../api/simulate-files.node.js');
-  const paths = await simulateToFolder(out, options, force);
+  const paths = await simulateToFolder(out, design, options, force);
   process.stdout.write(paths.map((path) => `Wrote ${printable(path)}\n`).join(''));
 }
 
 export function addSimulateCommand(program: Command): void {
-  program
+  const command = program
     .command('simulate')
     .description('Write synthetic data, a spec that estimates it, and the true parameters.')
     .requiredOption('--out <folder>', 'where to write the files')
-    .option('--markets <count>', 'markets (default: 50)', anyNumber)
-    .option('--products <count>', 'products in each market (default: 25)', anyNumber)
-    .option('--draws <count>', 'simulated consumers in each market (default: 1000)', anyNumber)
-    .option('--intercept <number>', 'the mean taste for the inside goods (default: 2)', anyNumber)
-    .option('--instrument-power <number>', 'how strongly cost shifters move with price (default: 0.25)', anyNumber)
+    .addOption(new Option('--design <name>', 'the model').choices(['static', 'dynamic']).default('static'))
     .option('--seed <number>', 'the seed of all randomness (default: 0)', anyNumber)
-    .option('--force', 'overwrite files that exist')
-    .action(run);
+    .option('--force', 'overwrite files that exist');
+  addDesignFlags(command, 1000).action(run);
 }

@@ -1,4 +1,4 @@
-import type { SearchedStudy } from '../../api/sharded-estimate.node.js';
+import type { SearchedStudy } from '../../api/searched-study.node.js';
 import type { EstimationSpec } from '../../model/spec.js';
 
 /** Commander leaves out the flags that were not given, so the rest can be spread over the spec. */

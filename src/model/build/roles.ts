@@ -18,12 +18,9 @@ const ROLES = [
 ];
 const NUMBERED_ROLE = /^(nodes|demand_instruments|supply_instruments)\d+$/;
 
-function isRole(name: string): boolean {
-  return ROLES.includes(name) || NUMBERED_ROLE.test(name);
-}
-
 /** An entry of `columns` as [role, column]. It may be written either way round, where only one way makes sense. */
-function orient(key: string, value: string, known: readonly string[]): [string, string] {
+function orient(key: string, value: string, known: readonly string[], only?: readonly string[]): [string, string] {
+  const isRole = (name: string): boolean => only?.includes(name) ?? (ROLES.includes(name) || NUMBERED_ROLE.test(name));
   if (isRole(value) && known.includes(key)) return [value, key];
   if (isRole(key) && known.includes(value)) return [key, value];
   if (isRole(key) || isRole(value)) {
@@ -32,15 +29,19 @@ function orient(key: string, value: string, known: readonly string[]): [string, 
   }
   const role = known.includes(key) ? value : key;
   throw new InputError(
-    `columns: ${quote(role)} is not a role. ${suggest(role, [...ROLES, 'nodes0', 'demand_instruments0'])}`,
+    `columns: ${quote(role)} is not a role. ${suggest(role, only ?? [...ROLES, 'nodes0', 'demand_instruments0'])}`,
   );
 }
 
-/** The user's column for each role that `columns` names. */
-export function mapRoles(columns: Readonly<Record<string, string>>, tables: readonly Table[]): Map<string, string> {
+/** The user's column for each role that `columns` names. `only` replaces the static model's roles. */
+export function mapRoles(
+  columns: Readonly<Record<string, string>>,
+  tables: readonly Table[],
+  only?: readonly string[],
+): Map<string, string> {
   const known = tables.flatMap((table) => table.columnNames);
   const roles = new Map<string, string>();
-  for (const [role, name] of checkEach(Object.entries(columns), ([key, value]) => orient(key, value, known))) {
+  for (const [role, name] of checkEach(Object.entries(columns), ([key, value]) => orient(key, value, known, only))) {
     const other = roles.get(role);
     if (other !== undefined) {
       throw new InputError(`columns: both ${quote(other)} and ${quote(name)} have the role ${role}. Keep one.`);

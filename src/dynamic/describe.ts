@@ -1,0 +1,136 @@
+// From the starts' outcomes to a result.
+import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
+import { largestMagnitude } from '../base/linear-algebra.js';
+import { distinctOptima } from '../estimation/many-starts.js';
+import type { Labelled } from '../estimation/result.js';
+import type { SearchOutcome } from '../estimation/search.js';
+import type { StartResult } from '../estimation/start-tasks.js';
+import { meanOwnElasticity } from './elasticity.js';
+import { parameterNames } from './parameters.js';
+import { precisionAt, type Precision } from './precision.js';
+import type { DynamicProgram } from './program.js';
+import type { DynamicData } from './read-panel.js';
+import type { DynamicResult } from './result.js';
+
+/** In standard errors. */
+const NOTABLE_SHIFT = 0.5;
+/** In the log likelihood. */
+const NOTABLE_GAIN = 1e-4;
+
+type Findings = Omit<DynamicResult, 'method' | 'solver' | 'starts' | 'seconds'>;
+
+/** What can be said of a point at which the constraints hold. */
+function inspect(
+  model: DynamicProgram,
+  { rows }: DynamicData,
+  { parameters, failure }: SearchOutcome,
+): {
+  xi: Float64Array;
+  elasticity: number;
+  atNodes: number;
+  between: number;
+} {
+  const xi = new Float64Array(rows.length).fill(NaN);
+  if (failure) return { xi, elasticity: NaN, atNodes: NaN, between: NaN };
+  const { bellman } = model;
+  model.startAt(parameters);
+  model.xi().forEach((value, at) => (xi[rows[at]] = value));
+  return {
+    xi,
+    elasticity: meanOwnElasticity(model),
+    atNodes: largestMagnitude(bellman.constraints.values),
+    between: bellman.largestResidualAt(bellman.grid.midpoints()),
+  };
+}
+
+function precisionWarnings(precision: Precision | undefined, types: number): string[] {
+  if (!precision) {
+    const cause =
+      types > 1 ? 'The data may not tell the types apart: try fewer.' : 'Some parameters are not identified.';
+    return [`There are no standard errors, since the information matrix is singular. ${cause}`];
+  }
+  const { approximationShift: shift } = precision;
+  if (Number.isNaN(shift))
+    return ['A finer value function does not fit or has no solution, so the effect of its approximation is unknown.'];
+  if (shift <= NOTABLE_SHIFT) return [];
+  return [
+    `A finer value function would move an estimate by about ${shift.toPrecision(2)} standard errors. Raise order and quadrature.`,
+  ];
+}
+
+function economicWarnings({ parameters }: DynamicProgram, theta: Float64Array): string[] {
+  const { products, alpha, rho, lags, logA } = parameters;
+  const roots = new EigenvalueDecomposition(Matrix.from1DArray(products, products, theta.slice(lags, logA)));
+  const largest = Math.max(...roots.realEigenvalues.map((real, i) => Math.hypot(real, roots.imaginaryEigenvalues[i])));
+  return [
+    ...(theta.subarray(alpha, rho).some((value) => value <= 0)
+      ? ['An alpha is not positive, so demand rises with price.']
+      : []),
+    ...(largest >= 1
+      ? [
+          `R has a root of size ${largest.toPrecision(4)}, so prices are not stationary. Consumers then expect prices ` +
+            'far outside the data, where the value function is extrapolated, and the standard errors may not hold.',
+        ]
+      : []),
+  ];
+}
+
+/** The lowest objective that is a number; else the first. */
+function lowest(outcomes: readonly SearchOutcome[]): SearchOutcome {
+  return outcomes.reduce((best, next) =>
+    next.objective < best.objective || Number.isNaN(best.objective) ? next : best,
+  );
+}
+
+export function describeSearches(model: DynamicProgram, data: DynamicData, results: readonly StartResult[]): Findings {
+  const { panel, discount, order, quadrature, types } = model.problem;
+  const labels = parameterNames(panel.products, types);
+  const named = (values: ArrayLike<number>): Labelled => Object.fromEntries(labels.map((name, i) => [name, values[i]]));
+  const report = ({ objective, parameters }: SearchOutcome): { logLikelihood: number; estimates: Labelled } => ({
+    logLikelihood: data.constant - objective,
+    estimates: named(model.parameters.reported(parameters)),
+  });
+  const optima = distinctOptima(
+    results.map((result) => ({ ...result, starts: 1 })),
+    model.profile.scales,
+  );
+  const anywhere = lowest(results.map(({ outcome }) => outcome));
+  const best = optima[0]?.outcome ?? anywhere;
+  const converged = best.status === 'optimal';
+  const { xi, elasticity, atNodes, between } = inspect(model, data, best);
+  const precision = converged ? precisionAt(model, best.parameters) : undefined;
+  const covariance = precision?.covariance ?? new Matrix(labels.length, labels.length).fill(NaN);
+  const gain = best.objective - anywhere.objective;
+  const warnings = [
+    ...data.warnings,
+    ...(best.failure ? [best.failure] : []),
+    ...(converged ? [...precisionWarnings(precision, types), ...economicWarnings(model, best.parameters)] : []),
+    ...(gain > NOTABLE_GAIN
+      ? [
+          `A start that did not converge reached a log likelihood higher by ${gain.toPrecision(3)}, so this optimum is only local.`,
+        ]
+      : []),
+  ];
+  return {
+    converged,
+    status: best.status,
+    ...report(best),
+    standardErrors: named(covariance.diag().map(Math.sqrt)),
+    covariance: { labels, matrix: covariance.to2DArray() },
+    meanOwnElasticity: elasticity,
+    checks: {
+      shareResidual: best.checks.shareResidual,
+      bellmanResidual: atNodes,
+      bellmanResidualBetweenNodes: between,
+      approximationShift: precision?.approximationShift ?? NaN,
+      reducedGradient: best.checks.reducedGradient,
+      hessianPositiveDefinite: converged ? precision !== undefined : best.checks.hessianPositiveDefinite === true,
+    },
+    optima: optima.map(({ outcome, starts }) => ({ ...report(outcome), count: starts })),
+    warnings,
+    ...{ discount, order, quadrature, types },
+    iterations: best.iterations,
+    sizes: { rows: xi.length, markets: panel.markets.length, products: panel.products.length },
+    xi,
+  };
+}
