@@ -4,7 +4,7 @@ export type CsvCell = string | number | boolean;
 const FORMULA_START = /(^|[;\t\r\n])(?=[ "\u00a0\ufeff]*[=+\-@＝＋－＠])|^(?=[\t\r\n])/g;
 
 /** Numbers keep every digit, and are empty if not finite. Text that could run as a formula gains an apostrophe. */
-export function csvCell(cell: CsvCell): string {
+function csvCell(cell: CsvCell): string {
   if (typeof cell === 'number') return Number.isFinite(cell) ? String(cell) : '';
   const text = String(cell).replace(FORMULA_START, "$1'");
   return /[",;\t\r\n]|^\s|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;

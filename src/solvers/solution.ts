@@ -24,6 +24,7 @@ export interface Iteration {
   readonly optimality: number;
 }
 
+export const DEFAULT_TOLERANCE = 1e-8;
 export const DEFAULT_MAX_ITERATIONS = 1000;
 
 export interface SolveOptions {

@@ -1,12 +1,12 @@
-import { spawnSync } from 'node:child_process';
 import { expect, test } from '@jest/globals';
 import { measure } from '../../src/api/measure.js';
 import { estimate } from '../../src/index.js';
 import { DEFAULT_DESIGN, simulateStatic } from '../../src/simulation/static.js';
+import { runBlp } from '../support/cli.js';
 import { scratchFiles } from '../support/scratch.js';
 import { smallModel, toCsv } from '../support/small-model.js';
 
-const bench = (...args) => spawnSync(process.execPath, ['dist/cli/main.js', 'bench', ...args], { encoding: 'utf8' });
+const bench = (...args) => runBlp(['bench', ...args]);
 const write = scratchFiles();
 const model = smallModel();
 const tables = { products: write('p.csv', toCsv(model.products)), agents: write('a.csv', toCsv(model.agents)) };

@@ -1,15 +1,15 @@
-import { spawnSync } from 'node:child_process';
 import { expect, test } from '@jest/globals';
 import { checkProblem, nameMismatch } from '../../src/estimation/check.js';
 import { inspectProgram } from '../../src/estimation/inspect.js';
 import { buildProblem } from '../../src/model/build/problem.js';
 import { summariseCheck } from '../../src/report/check.js';
 import { compareDerivatives } from '../../src/solvers/derivative-check.js';
+import { runBlp } from '../support/cli.js';
 import { describeWithReference, referencePath } from '../support/reference.js';
 import { scratchFiles } from '../support/scratch.js';
 import { smallModel, toCsv } from '../support/small-model.js';
 
-const check = (...args) => spawnSync(process.execPath, ['dist/cli/main.js', 'check', ...args], { encoding: 'utf8' });
+const check = (...args) => runBlp(['check', ...args]);
 const write = scratchFiles();
 const model = smallModel();
 const tables = { products: write('p.csv', toCsv(model.products)), agents: write('a.csv', toCsv(model.agents)) };

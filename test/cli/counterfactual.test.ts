@@ -1,7 +1,7 @@
-import { spawnSync } from 'node:child_process';
-import { dirname, resolve } from 'node:path';
+import { dirname } from 'node:path';
 import { beforeAll, expect, test } from '@jest/globals';
 import { estimate, saveFit } from '../../dist/index.js';
+import { runBlp } from '../support/cli.js';
 import { codeBlocks, runExample } from '../support/docs.js';
 import { economy, mediumSizes } from '../support/economy.js';
 import { scratchFiles } from '../support/scratch.js';
@@ -16,8 +16,7 @@ const products = economy(1, mediumSizes.slice(0, 20)).products.map((row) => ({
 const cwd = dirname(
   write('merged.csv', toCsv(products.map((row) => ({ ...row, firm_ids: row.firm_ids === 2 ? 1 : row.firm_ids })))),
 );
-const blp = (line) =>
-  spawnSync(process.execPath, [resolve('dist/cli/main.js'), ...line.split(' ')], { cwd, encoding: 'utf8' });
+const blp = (line) => runBlp(line.split(' '), cwd);
 let fit;
 beforeAll(async () => {
   fit = await estimate({ products, linear: '1 + x + prices' });

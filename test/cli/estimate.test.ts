@@ -1,15 +1,15 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { dirname, resolve } from 'node:path';
+import { dirname } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { solverNames } from '../solvers/solvers.js';
+import { MAIN, runBlp } from '../support/cli.js';
 import { codeBlocks, runExample } from '../support/docs.js';
 import { describeWithReference, expectClose, referenceCase, referencePath } from '../support/reference.js';
 import { scratchFiles } from '../support/scratch.js';
 import { smallModel, toCsv } from '../support/small-model.js';
 
-const main = resolve('dist/cli/main.js');
-const blp = (...args) => spawnSync(process.execPath, [main, ...args], { encoding: 'utf8' });
+const blp = (...args) => runBlp(args);
 const write = scratchFiles();
 const model = smallModel();
 const folder = dirname(write('products.csv', toCsv(model.products)));
@@ -71,7 +71,7 @@ test('help exits 0', () => {
 });
 
 test.each(['stdout', 'stderr'])('a closed %s is no error', async (stream) => {
-  const child = spawn(process.execPath, [main, 'estimate', spec()]);
+  const child = spawn(process.execPath, [MAIN, 'estimate', spec()]);
   child[stream].destroy();
   let other = '';
   child[stream === 'stdout' ? 'stderr' : 'stdout'].on('data', (text) => (other += text));

@@ -1,23 +1,23 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { loadFit } from '../../dist/index.js';
+import { MAIN, runBlp } from '../support/cli.js';
 import { scratchFiles } from '../support/scratch.js';
 import { smallModel, toCsv } from '../support/small-model.js';
 
-const main = resolve('dist/cli/main.js');
 const write = scratchFiles();
 const model = smallModel();
 const cwd = dirname(write('products.csv', toCsv(model.products)));
 const spec = (name, change) => write(name, JSON.stringify({ ...model, products: 'products.csv', ...change }));
 spec('spec.json');
-const blp = (...args) => spawnSync(process.execPath, [main, ...args], { cwd, encoding: 'utf8' });
+const blp = (...args) => runBlp(args, cwd);
 
 /** Runs an estimation of very many starts, and sends SIGINT once its progress matches. */
 async function interrupt(progress, ...args) {
-  const child = spawn(process.execPath, [main, 'estimate', '--starts', '100000', ...args], { cwd });
+  const child = spawn(process.execPath, [MAIN, 'estimate', '--starts', '100000', ...args], { cwd });
   let [stdout, stderr] = ['', ''];
   child.stdout.on('data', (text) => (stdout += text));
   child.stderr.on('data', (text) => {

@@ -1,8 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, readFileSync, rmSync } from 'node:fs';
-import { delimiter, dirname, join, resolve } from 'node:path';
+import { delimiter, dirname, join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
 import { estimate, readSpec, readTable } from '../../dist/index.js';
+import { MAIN } from '../support/cli.js';
 import { codeBlocks } from '../support/docs.js';
 import { findInterpreter } from '../support/languages.js';
 import { expectClose } from '../support/reference.js';
@@ -17,7 +18,7 @@ const env = {
   ...process.env,
   PATH: dirname(command) + delimiter + process.env.PATH,
   TEST_NODE: process.execPath,
-  TEST_MAIN: resolve('dist/cli/main.js'),
+  TEST_MAIN: MAIN,
 };
 const run = (program, ...args) => spawnSync(program, args, { cwd, env, encoding: 'utf8' });
 

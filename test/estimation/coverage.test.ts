@@ -1,9 +1,9 @@
-import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { DESIGNS, monteCarlo } from '../../bench/monte-carlo.js';
 import { loadFit } from '../../dist/index.js';
+import { runBlp } from '../support/cli.js';
 import { consumerEconomy } from '../support/consumers.js';
 import { scratchFiles } from '../support/scratch.js';
 import { toCsv } from '../support/small-model.js';
@@ -41,8 +41,7 @@ test('cler goes from a spec file to a saved fit, its export, elasticities and re
   const model = consumerEconomy({ markets: 6, size: 3, population: 600, sample: () => 150, agents: 5 });
   for (const name of ['products', 'agents', 'consumers']) model[name] = write(`${name}.csv`, toCsv(model[name]));
   const cwd = dirname(write('spec.json', JSON.stringify({ ...model, estimator: 'cler', threads: 1 })));
-  const blp = (...args) =>
-    spawnSync(process.execPath, [resolve('dist/cli/main.js'), ...args], { cwd, encoding: 'utf8' });
+  const blp = (...args) => runBlp(args, cwd);
 
   expect(blp('check', 'spec.json').status).toBe(0);
   expect(blp('estimate', 'spec.json', '--out', 'fit.json')).toMatchObject({

@@ -1,12 +1,12 @@
-import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { parseHTML } from 'linkedom';
 import { estimate, InputError, readTable, saveFit } from '../../dist/index.js';
 import { markup } from '../../dist/report/html/markup.js';
 import { histogram } from '../../dist/report/html/plots.js';
+import { runBlp } from '../support/cli.js';
 import { codeBlocks, runExample } from '../support/docs.js';
 import { scratchFiles } from '../support/scratch.js';
 import { smallModel, toCsv } from '../support/small-model.js';
@@ -23,8 +23,7 @@ await saveFit(failed, join(cwd, 'failed.json'));
 
 const texts = (html, selector) =>
   [...parseHTML(html).document.querySelectorAll(selector)].map((node) => node.textContent);
-const blp = (...args) =>
-  spawnSync(process.execPath, [resolve('dist/cli/main.js'), 'report', ...args], { cwd, encoding: 'utf8' });
+const blp = (...args) => runBlp(['report', ...args], cwd);
 
 test("shows the fit's own intervals, optima and price changes, and no folder", async () => {
   const counterfactual = { merge: { 2: 1 } };

@@ -3,7 +3,7 @@ import { analyse } from '../../sparsity/ldl.js';
 import type { Pattern } from '../../sparsity/pattern.js';
 import { checkArrays, checkPatterns, shapeOf } from '../program-checks.js';
 import type { Nlp } from '../nlp.js';
-import type { Solution, SolveOptions } from '../solution.js';
+import { DEFAULT_TOLERANCE, type Solution, type SolveOptions } from '../solution.js';
 import { interiorPoint } from './interior-point.js';
 import { Iterate } from './iterate.js';
 import { KktMatrix } from './kkt-matrix.js';
@@ -59,7 +59,7 @@ export function builtinSolver(nlp: Nlp, options: SolveOptions): Solution {
     ldl ??= matrix.withPattern((pattern) => analyse(matrix.size, pattern, blocks));
     const analysisSeconds = (performance.now() - started) / 1000;
     const iterate = new Iterate(form, matrix, new KktSystem(matrix, ldl), approximation);
-    const status = interiorPoint(iterate, monitor, options.tolerance ?? 1e-8);
+    const status = interiorPoint(iterate, monitor, options.tolerance ?? DEFAULT_TOLERANCE);
     options.log?.(`The built-in solver ended: ${status}.`);
     return {
       solver: 'builtin',

@@ -1,6 +1,6 @@
 import { InputError } from '../../base/errors.js';
 import type { Nlp } from '../nlp.js';
-import type { SolveOptions } from '../solution.js';
+import { DEFAULT_MAX_ITERATIONS, DEFAULT_TOLERANCE, type SolveOptions } from '../solution.js';
 import { WARM_START } from '../warm-start.js';
 import type { IpoptInstance } from './instance.js';
 
@@ -41,8 +41,8 @@ export function ipoptOptions(nlp: Nlp, options: SolveOptions): IpoptOptions {
   const all: IpoptOptions = {
     linear_solver: 'custom',
     sb: 'yes',
-    tol: options.tolerance ?? 1e-8,
-    max_iter: Math.min(options.maxIterations ?? 1000, 2 ** 31 - 1),
+    tol: options.tolerance ?? DEFAULT_TOLERANCE,
+    max_iter: Math.min(options.maxIterations ?? DEFAULT_MAX_ITERATIONS, 2 ** 31 - 1),
     hessian_approximation: options.hessian ?? (hasHessian(nlp) ? 'exact' : 'limited-memory'),
     // A long history costs a small program nothing, and makes the approximation that of full BFGS.
     ...(nlp.variableCount <= 100 && { limited_memory_max_history: 100 }),

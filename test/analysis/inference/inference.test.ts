@@ -1,11 +1,11 @@
-import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { Random } from '../../../src/base/random.js';
 import { estimate, saveFit } from '../../../src/index.js';
 import { demand } from '../../estimation/pyblp/model.js';
+import { runBlp } from '../../support/cli.js';
 import { codeBlocks, runExample } from '../../support/docs.js';
 import { expectClose } from '../../support/reference.js';
 import { scratchFiles } from '../../support/scratch.js';
@@ -124,8 +124,7 @@ test('blp test and the manual work on saved fits', async () => {
   const cwd = dirname(write('empty', ''));
   await saveFit(full, join(cwd, 'fit.json'));
   await saveFit(restricted, join(cwd, 'restricted.json'));
-  const blp = (...args) =>
-    spawnSync(process.execPath, [resolve('dist/cli/main.js'), 'test', 'fit.json', ...args], { cwd, encoding: 'utf8' });
+  const blp = (...args) => runBlp(['test', 'fit.json', ...args], cwd);
   const { stdout, status } = blp(
     '--json',
     '--restricted',
