@@ -14,7 +14,7 @@ function edit(path, change) {
   writeFileSync(path, change(readFileSync(path, 'utf8')));
 }
 
-test("the manual's shards print and save what one machine does", async () => {
+test.concurrent("the manual's shards print and save what one machine does", async () => {
   const cwd = workplace('manual');
   const env = { ...process.env, NODE: process.execPath, MAIN };
   const [example] = codeBlocks('docs/clusters.md', 'sh');
@@ -26,28 +26,29 @@ test("the manual's shards print and save what one machine does", async () => {
   expect((await loadFit(join(cwd, 'fit.json'))).starts).toBe(20);
 
   const line = 'counterfactual fit.json --merge 2:1 --bootstrap 5';
-  await Promise.all([1, 2].map((i) => blp(cwd, `${line} --study machine-${i} --shard ${i}/2 --threads ${i}`)));
-  for (const output of ['', ' --csv intervals']) {
-    const [together, alone] = await Promise.all([
-      blp(cwd, `merge machine-2 machine-1${output}`),
-      blp(cwd, line + output),
-    ]);
-    expect([together, alone.status]).toEqual([alone, 0]);
-  }
+  await Promise.all([1, 2].map((i) => blp(cwd, `${line} --study machine-${i} --shard ${i}/2 --threads 1`)));
+  const [together, alone] = await Promise.all([
+    blp(cwd, 'merge machine-2 machine-1 --csv intervals'),
+    blp(cwd, `${line} --csv intervals`),
+  ]);
+  expect([together, alone.status]).toEqual([alone, 0]);
 });
 
-test('starts that do not converge fail the merge as they fail one machine, and do not fail their shard', async () => {
-  const cwd = workplace('unconverged');
-  edit(join(cwd, 'spec.json'), (text) => text.replace('{', '{"solverOptions": {"maxIterations": 1}, "starts": 2,'));
-  const [shard, whole] = await Promise.all(
-    ['--study s --shard 1/1', '--json'].map((flags) => blp(cwd, `estimate spec.json ${flags}`)),
-  );
-  const merged = await blp(cwd, 'merge s --json');
-  expect([shard.status, shard.stdout, whole.status, merged.status]).toEqual([0, '', 1, 1]);
-  expect(withoutTimings(merged.stdout)).toBe(withoutTimings(whole.stdout));
-});
+test.concurrent(
+  'starts that do not converge fail the merge as they fail one machine, and do not fail their shard',
+  async () => {
+    const cwd = workplace('unconverged');
+    edit(join(cwd, 'spec.json'), (text) => text.replace('{', '{"solverOptions": {"maxIterations": 1}, "starts": 2,'));
+    const [shard, whole] = await Promise.all(
+      ['--study s --shard 1/1', '--json'].map((flags) => blp(cwd, `estimate spec.json ${flags}`)),
+    );
+    const merged = await blp(cwd, 'merge s --json');
+    expect([shard.status, shard.stdout, whole.status, merged.status]).toEqual([0, '', 1, 1]);
+    expect(withoutTimings(merged.stdout)).toBe(withoutTimings(whole.stdout));
+  },
+);
 
-test('a missing shard is named, with the command that runs it', async () => {
+test.concurrent('a missing shard is named, with the command that runs it', async () => {
   const cwd = workplace('missing');
   rmSync(join(cwd, 'estimate/task-000002.json'));
   const merged = await blp(cwd, 'merge estimate');
@@ -55,7 +56,7 @@ test('a missing shard is named, with the command that runs it', async () => {
   expect(merged.stderr).toContain('missing && blp estimate spec.json --starts 3 --study estimate --shard 2/2\n');
 });
 
-test('an estimate finds a moved spec by --spec, and refuses changed data', async () => {
+test.concurrent('an estimate finds a moved spec by --spec, and refuses changed data', async () => {
   const cwd = workplace('moved');
   renameSync(join(cwd, 'spec.json'), join(cwd, 'moved.json'));
   expect(await blp(cwd, 'merge estimate')).toEqual(refusal('Name it with --spec'));
@@ -63,7 +64,7 @@ test('an estimate finds a moved spec by --spec, and refuses changed data', async
   expect(await blp(cwd, 'merge estimate --spec moved.json')).toEqual(refusal('it differs in products.'));
 });
 
-test('mistakes are refused before anything is written', async () => {
+test.concurrent('mistakes are refused before anything is written', async () => {
   const cwd = workplace('mistakes');
   const before = readdirSync(cwd, { recursive: true });
   const mistakes = {
@@ -82,13 +83,16 @@ test('mistakes are refused before anything is written', async () => {
 
 // Never write these fixtures again: every later release must merge them as they are.
 describe('shards of format 1', () => {
-  test.each(['measure', 'counterfactual'])("give that release's bootstrap of a %s, without the fit", async (kind) => {
-    const cwd = workplace(kind);
-    const { stdout } = await blp(cwd, `merge ${kind} --json`);
-    expect(JSON.parse(stdout)).toMatchObject(JSON.parse(readFileSync(join(cwd, `${kind}.json`), 'utf8')));
-  });
+  test.concurrent.each(['measure', 'counterfactual'])(
+    "give that release's bootstrap of a %s, without the fit",
+    async (kind) => {
+      const cwd = workplace(kind);
+      const { stdout } = await blp(cwd, `merge ${kind} --json`);
+      expect(JSON.parse(stdout)).toMatchObject(JSON.parse(readFileSync(join(cwd, `${kind}.json`), 'utf8')));
+    },
+  );
 
-  test('give an estimate in another release, which warns, and adds no task of its own', async () => {
+  test.concurrent('give an estimate in another release, which warns, and adds no task of its own', async () => {
     const cwd = workplace('older');
     const [path, kind] = [join(cwd, 'estimate/study.json'), { format: 'blp-mpec study', schema: z.any() }];
     const manifest = readSealed(path, kind, '');

@@ -55,35 +55,38 @@ test('paths and lists are written as sbatch reads them', () => {
   expect(ranges([1, 2, 3, 5, 7, 8])).toBe('1-3,5,7-8');
 });
 
-test('the scripts run in any folder, the merge names a failed shard, and only that one is submitted again', async () => {
-  const { cwd, env, calls, job } = cluster(AWKWARD);
-  const [study, out] = [`study ${AWKWARD}`, `fit \\ ${AWKWARD}`];
-  const inner = ['estimate', '--out', out, '--starts', '2', '--json', '--', 'spec.json'];
-  const words = ['slurm', '--shards=3', '--study', study, '--cpus-per-task=2', '--at-once=9', '--', ...inner];
-  expect((await blp(cwd, words, env)).stdout).toMatch(/^Job 101 runs shards 1-2 of 3.\nJob 102 merges/);
-  const [array, merge] = calls();
-  const logs = join(cwd, study, 'slurm-1').replaceAll('%', '%%');
-  expect(array).toEqual(
-    expect.arrayContaining(['--array=1-2%9', '--cpus-per-task=2', `--output=${logs}/shard-%a.log`]),
-  );
-  expect(merge).toEqual(expect.arrayContaining(['--dependency=afterany:101', `--output=${logs}/merge.out`]));
-  expect(readFileSync(array.at(-1), 'utf8')).toMatch(/^#!.*\n#.*\ncd .*\nexec .* --threads=2 -- spec.json\n$/);
+test.concurrent(
+  'the scripts run in any folder, the merge names a failed shard, and only that one is submitted again',
+  async () => {
+    const { cwd, env, calls, job } = cluster(AWKWARD);
+    const [study, out] = [`study ${AWKWARD}`, `fit \\ ${AWKWARD}`];
+    const inner = ['estimate', '--out', out, '--starts', '2', '--json', '--', 'spec.json'];
+    const words = ['slurm', '--shards=3', '--study', study, '--cpus-per-task=2', '--at-once=9', '--', ...inner];
+    expect((await blp(cwd, words, env)).stdout).toMatch(/^Job 101 runs shards 1-2 of 3.\nJob 102 merges/);
+    const [array, merge] = calls();
+    const logs = join(cwd, study, 'slurm-1').replaceAll('%', '%%');
+    expect(array).toEqual(
+      expect.arrayContaining(['--array=1-2%9', '--cpus-per-task=2', `--output=${logs}/shard-%a.log`]),
+    );
+    expect(merge).toEqual(expect.arrayContaining(['--dependency=afterany:101', `--output=${logs}/merge.out`]));
+    expect(readFileSync(array.at(-1), 'utf8')).toMatch(/^#!.*\n#.*\ncd .*\nexec .* --threads=2 -- spec.json\n$/);
 
-  expect((await job(array.at(-1), '1')).status).toBe(0);
-  expect(await job(merge.at(-1))).toMatchObject({
-    status: 2,
-    stderr: expect.stringContaining('Shard 2 of 3 is missing'),
-  });
-  await blp(cwd, words, env);
-  const [, , rest, second] = calls();
-  expect(rest).toContain('--array=2%9');
-  await job(rest.at(-1), '2');
-  const [merged, whole] = await Promise.all([job(second.at(-1)), blp(cwd, 'estimate spec.json --starts 2 --json')]);
-  expect([merged.status, withoutTimings(merged.stdout)]).toEqual([0, withoutTimings(whole.stdout)]);
-  expect(existsSync(join(cwd, out))).toBe(true);
-});
+    expect((await job(array.at(-1), '1')).status).toBe(0);
+    expect(await job(merge.at(-1))).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('Shard 2 of 3 is missing'),
+    });
+    await blp(cwd, words, env);
+    const [, , rest, second] = calls();
+    expect(rest).toContain('--array=2%9');
+    await job(rest.at(-1), '2');
+    const [merged, whole] = await Promise.all([job(second.at(-1)), blp(cwd, 'estimate spec.json --starts 2 --json')]);
+    expect([merged.status, withoutTimings(merged.stdout)]).toEqual([0, withoutTimings(whole.stdout)]);
+    expect(existsSync(join(cwd, out))).toBe(true);
+  },
+);
 
-test("the manual's command passes its options to both jobs", async () => {
+test.concurrent("the manual's command passes its options to both jobs", async () => {
   const { cwd, env, calls } = cluster('manual');
   const script = `blp() { "$NODE" "$MAIN" "$@"; }\n${codeBlocks('docs/clusters.md', 'sh')[1]}`;
   expect((await run(BASH, ['-ec', script], { cwd, env })).status).toBe(0);
@@ -97,7 +100,7 @@ test("the manual's command passes its options to both jobs", async () => {
   expect(calls()).toEqual([passed, passed]);
 });
 
-test('a dry run submits nothing, and prints commands that do', async () => {
+test.concurrent('a dry run submits nothing, and prints commands that do', async () => {
   const { cwd, env, calls } = cluster("dry 'run'", { CLUSTER: ';north' });
   const { stdout } = await blp(cwd, SUBMIT.replace('--study', '--dry-run --study'), env);
   expect(calls()).toEqual([]);
@@ -108,7 +111,7 @@ test('a dry run submits nothing, and prints commands that do', async () => {
   expect(calls()[1]).toContain('--dependency=afterany:101');
 });
 
-test.each([
+test.concurrent.each([
   ['no sbatch', { PATH: '/absent' }, /Cannot run sbatch: it is not on the PATH/, 0],
   ['a refused array', { REFUSE: '1' }, /refused the shards' array:\s+error: QOSMax/, 1],
   ['a refused merge', { REFUSE: '2', CLUSTER: ';north' }, /refused the merge:.*job 101, was cancelled/s, 3],
@@ -120,7 +123,7 @@ test.each([
   if (count === 3) expect(calls()[2]).toEqual(['scancel', '--clusters=north', '101']);
 });
 
-test('a command that would fail is not submitted', async () => {
+test.concurrent('a command that would fail is not submitted', async () => {
   const { cwd, env, calls } = cluster('mistakes');
   const mistakes = {
     [`${SUBMIT} --sead 1`]: "unknown option '--sead'",

@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { cpSync, mkdirSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { scratchFiles } from '../support/scratch.js';
 
@@ -12,6 +12,9 @@ export function workplaces() {
     const folder = join(scratch, name);
     mkdirSync(folder);
     cpSync('test/fixtures/shards-v1', folder, { recursive: true });
+    // Threads are slow to start, and make no other study.
+    const spec = join(folder, 'spec.json');
+    writeFileSync(spec, readFileSync(spec, 'utf8').replace('{', '{"threads": 1,'));
     return folder;
   };
 }
