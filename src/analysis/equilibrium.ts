@@ -22,7 +22,7 @@ export interface Competition {
 }
 
 /** For each market. */
-export interface Equilibrium {
+interface Equilibrium {
   readonly converged: readonly boolean[];
   readonly iterations: Int32Array;
   /** The largest first-order condition of a free price, relative to the product's share. */

@@ -27,7 +27,7 @@ export interface Revision {
 }
 
 /** The columns that are read: by the terms, and as ids. */
-export interface Reading {
+interface Reading {
   readonly terms: readonly DesignColumn[];
   readonly ids: readonly string[];
 }

@@ -4,7 +4,7 @@ import { byMarket, byPair, byProduct, checkRowCount, type Figure, type MarketLab
 import { productLabels, type ProductLabel } from './labels.js';
 import { marketOfRows, rowsInInputOrder } from './lineup.js';
 
-export interface ChoiceLabel extends ProductLabel {
+interface ChoiceLabel extends ProductLabel {
   /** The market's simulated consumer, from 1, and that consumer's weight. */
   readonly agent: number;
   readonly weight: number;

@@ -16,7 +16,7 @@ export function foldName(name: string): string {
 }
 
 /** Where a data row stands in its file, such as "line 7", if counting from the top would not find it. */
-export type RowLocator = (row: number) => string | undefined;
+type RowLocator = (row: number) => string | undefined;
 
 /** Named columns of equal length. A table never changes: `withColumn` makes a new one. */
 export class Table {

@@ -25,7 +25,7 @@ const USUAL_TRACE = 64;
 
 export type InnerLoop = keyof typeof INNER_LOOPS;
 
-export interface InversionFailure {
+interface InversionFailure {
   readonly market: number;
   readonly residual: number;
 }

@@ -4,7 +4,7 @@ import { dot } from '../base/linear-algebra.js';
 import { triangle } from '../base/packed.js';
 import type { DemandData, MarketBlocks } from './demand-data.js';
 
-export interface PlainMarket extends MarketBlocks {
+interface PlainMarket extends MarketBlocks {
   readonly shares: Float64Array;
 }
 

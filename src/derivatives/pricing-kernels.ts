@@ -18,7 +18,7 @@ const FIELD = { ownership: 0, blocks: 3, probabilities: 8, skipped: 9 };
 const MARKET_FIELDS = 10;
 
 /** The derivatives of one market's conditions, by rows. */
-export interface PricingBlocks {
+interface PricingBlocks {
   readonly byMargin: Float64Array;
   readonly byDelta: Float64Array;
   readonly byTheta: Float64Array;

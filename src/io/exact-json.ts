@@ -4,7 +4,7 @@ import { quote } from '../data/wording.js';
 
 export const SPECIAL_KINDS = ['NaN', 'Infinity', '-Infinity', '-0', 'Float64Array'] as const;
 
-export interface Special {
+interface Special {
   readonly at: readonly (string | number)[];
   readonly is: (typeof SPECIAL_KINDS)[number];
 }

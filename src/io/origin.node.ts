@@ -6,7 +6,7 @@ import { resolve } from 'node:path';
 import { InputError } from '../base/errors.js';
 import type { Table } from '../data/table.js';
 
-export interface Origin {
+interface Origin {
   /** Absolute. */
   readonly path: string;
   readonly sha256: string;

@@ -34,7 +34,7 @@ function findHeader(rows: readonly Cells[]): number {
   return header;
 }
 
-export interface RecordOptions extends ColumnOptions {
+interface RecordOptions extends ColumnOptions {
   /** What the file's own program calls a row. */
   readonly unit: 'line' | 'sheet row';
   /** Whether the header may lack a cell over row numbers, as R's write.table leaves it. */

@@ -17,7 +17,7 @@ const savedColumn = z.object({
 const linked = z.object({ path: z.string(), sha256: z.string(), options: z.looseObject({}).optional() });
 const embedded = z.object({ source: z.string(), rowCount: z.int().min(0), columns: z.array(savedColumn) });
 export const savedTable = z.union([linked, embedded]);
-export type SavedTable = z.infer<typeof savedTable>;
+type SavedTable = z.infer<typeof savedTable>;
 type SavedColumn = z.infer<typeof savedColumn>;
 
 function toBase64({ buffer, byteOffset, byteLength }: ArrayBufferView): string {

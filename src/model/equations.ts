@@ -32,7 +32,7 @@ export interface Equations extends DemandVariables {
   readonly equations: readonly LinearMoments[];
 }
 
-export interface CompactEquations extends Equations {
+interface CompactEquations extends Equations {
   readonly curvature: ParameterCurvature;
   /** Absent where nothing needs them, as for plain logit by GMM. */
   readonly kernels: MarketKernels | undefined;

@@ -26,7 +26,7 @@ export function checkLiftable({ nests, random, tastes, supply, micro, extraMomen
 }
 
 /** What an estimator adds to the lifted equations. */
-export interface LiftedObjective {
+interface LiftedObjective {
   /** Those of its terms that have no Hessian of their own. */
   readonly differenced?: readonly DifferencedTerm[];
   /** Takes over whatever else the compact objective depends on, such as its weights. */

@@ -22,7 +22,7 @@ export interface ParameterRow {
   readonly onBound: boolean;
 }
 
-export interface ParameterGroup {
+interface ParameterGroup {
   readonly kind: Kind;
   readonly title: string;
   readonly rows: readonly ParameterRow[];

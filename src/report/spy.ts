@@ -8,7 +8,7 @@ const [MARGIN, GAP, TITLE_HEIGHT] = [16, 6, 30];
 const CAPTION = 'A cell is dark if it holds an entry. Thin blocks are widened.';
 const SYMBOLS = new Map(Object.entries({ theta: 'θ', beta: 'β', gamma: 'γ', delta: 'δ', rho: 'ρ' }));
 
-export interface LabelledMatrix {
+interface LabelledMatrix {
   readonly title: string;
   readonly matrix: SparseMatrix;
   readonly rowBands: readonly Band[];

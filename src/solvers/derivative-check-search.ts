@@ -19,7 +19,7 @@ export interface Site {
   readonly direction: Float64Array;
 }
 
-export interface WrongEntry {
+interface WrongEntry {
   readonly row: number;
   readonly column: number;
   readonly supplied: number;

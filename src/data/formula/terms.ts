@@ -12,7 +12,7 @@ export type Factor =
 /** A product of factors. */
 export type Term = readonly Factor[];
 
-export interface Formula {
+interface Formula {
   readonly intercept: boolean;
   /** In the order written. */
   readonly terms: readonly Term[];

@@ -13,7 +13,7 @@ import { type Groups, rowsOf } from './groups.js';
 import { checkLimit, MAX_STORED_NUMBERS } from './integration.js';
 
 /** A market's agents or sampled consumers. */
-export interface People {
+interface People {
   readonly count: number;
   readonly demographics: readonly (readonly [label: string, values: Float64Array])[];
   readonly describe: (person: number) => string;

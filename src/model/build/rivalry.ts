@@ -6,7 +6,7 @@ import { gather, rowsOf, sum, type Groups } from './groups.js';
 export type NamedColumn = readonly [string, Float64Array];
 
 /** What product k adds to product j's instrument. */
-export interface PairTerm {
+interface PairTerm {
   readonly name: string;
   readonly value: (j: number, k: number) => number;
 }

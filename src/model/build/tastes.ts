@@ -9,7 +9,7 @@ import type { ModelSpec } from '../spec.js';
 import { resolveBounds } from './bounds.js';
 import { type Entry, labelOf, locate, piEntries, type Shape, sigmaEntries } from './free-entries.js';
 
-export interface Tastes {
+interface Tastes {
   readonly parameters: readonly TasteParameter[];
   /** The agents' columns of draws, which are the first traits. */
   readonly nodes: readonly string[];

@@ -7,7 +7,7 @@ import { apply, isFiniteMatrix, largestMagnitude, symmetricEigen, symmetrised } 
 const NEAR_BOUND = 1e-3;
 const SMALLEST_EIGENVALUE = 1e-12;
 
-export interface StepGeometry {
+interface StepGeometry {
   /** A step d has length √(d′·metric·d). */
   readonly metric: Matrix;
   readonly lower: Float64Array;

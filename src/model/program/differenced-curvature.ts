@@ -29,7 +29,7 @@ export interface DifferencedTerm extends Term {
 export type ByGroup = Map<Variables, Float64Array>;
 
 /** The directions Z. */
-export type Tangents = Pick<Reduction, 'free' | 'tangent'>;
+type Tangents = Pick<Reduction, 'free' | 'tangent'>;
 
 export function addToGradients(gradients: ByGroup): void {
   for (const [group, values] of gradients) addMultiple(group.gradient, 1, values);

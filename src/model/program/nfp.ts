@@ -5,7 +5,7 @@ import type { Nlp } from '../../solvers/nlp.js';
 import type { Profile } from './profile.js';
 
 /** What to add to the exact Hessian for a better step, if anything. */
-export type HessianCorrection = (at: Float64Array, gradient: Float64Array, hessian: Matrix) => Matrix | undefined;
+type HessianCorrection = (at: Float64Array, gradient: Float64Array, hessian: Matrix) => Matrix | undefined;
 
 /**
  * The nested fixed point: a program in the searched parameters alone, which solves the constraints at each point.

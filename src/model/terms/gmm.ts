@@ -23,7 +23,7 @@ export interface MomentGroup {
 }
 
 /** A coefficient of a linear equation. */
-export interface Coefficient {
+interface Coefficient {
   readonly equation: LinearMoments;
   readonly index: number;
 }

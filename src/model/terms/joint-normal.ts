@@ -5,7 +5,7 @@ import type { Program } from '../program/program.js';
 import type { Residuals } from './residuals.js';
 
 /** price = Qγ + η, less the absorbed effects, where Q is the instruments' orthonormal basis. */
-export interface PriceEquation {
+interface PriceEquation {
   readonly prices: Float64Array;
   readonly basis: readonly Float64Array[];
   readonly gamma: Variables;

@@ -19,7 +19,7 @@ export class Omission {
   constructor(readonly reason: string) {}
 }
 
-export interface ReportContents {
+interface ReportContents {
   readonly result: EstimationResult;
   readonly spec: EstimationSpec;
   readonly elasticities: ElasticityMatrix | Omission;
