@@ -8,6 +8,7 @@ import * as automobiles from './automobiles.js';
 import * as consumers from './consumers.js';
 import * as coverage from './coverage.js';
 import * as bootstrap from './bootstrap.js';
+import * as dynamic from './dynamic.js';
 import * as formulations from './formulations.js';
 import * as intercept from './intercept.js';
 import * as kernels from './kernels.js';
@@ -24,6 +25,7 @@ export const SECTIONS = {
   pyblp,
   table1,
   table2,
+  dynamic,
   automobiles,
   petrin,
   bootstrap,

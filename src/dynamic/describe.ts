@@ -43,12 +43,14 @@ function inspect(
   };
 }
 
-function precisionWarnings(precision: Precision | undefined, types: number): string[] {
-  if (!precision) {
-    const cause =
-      types > 1 ? 'The data may not tell the types apart: try fewer.' : 'Some parameters are not identified.';
-    return [`There are no standard errors, since the information matrix is singular. ${cause}`];
-  }
+const IDLE_TYPE =
+  'Two types have the same alpha, or one has no mass. The data may not tell them apart: try fewer types.';
+
+function precisionWarnings(precision: Precision | undefined): string[] {
+  if (!precision)
+    return [
+      'There are no standard errors, since the information matrix is singular: some parameters are not identified.',
+    ];
   const { approximationShift: shift } = precision;
   if (Number.isNaN(shift))
     return ['A finer value function does not fit or has no solution, so the effect of its approximation is unknown.'];
@@ -98,13 +100,15 @@ export function describeSearches(model: DynamicProgram, data: DynamicData, resul
   const best = optima[0]?.outcome ?? anywhere;
   const converged = best.status === 'optimal';
   const { xi, elasticity, atNodes, between } = inspect(model, data, best);
-  const precision = converged ? precisionAt(model, best.parameters) : undefined;
+  const idle = model.parameters.hasIdleType(best.parameters);
+  const precision = converged && !idle ? precisionAt(model, best.parameters) : undefined;
   const covariance = precision?.covariance ?? new Matrix(labels.length, labels.length).fill(NaN);
   const gain = best.objective - anywhere.objective;
   const warnings = [
     ...data.warnings,
     ...(best.failure ? [best.failure] : []),
-    ...(converged ? [...precisionWarnings(precision, types), ...economicWarnings(model, best.parameters)] : []),
+    ...(idle ? [IDLE_TYPE] : []),
+    ...(converged ? [...precisionWarnings(precision), ...economicWarnings(model, best.parameters)] : []),
     ...(gain > NOTABLE_GAIN
       ? [
           `A start that did not converge reached a log likelihood higher by ${gain.toPrecision(3)}, so this optimum is only local.`,

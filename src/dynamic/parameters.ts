@@ -1,6 +1,9 @@
 // The parameters as they are searched, and as they are reported. The search runs on prices x = (p − centre) / scale,
 // with logs of a and c and log odds of the masses, so that it needs no bounds and the price's unit cannot matter.
 
+const IDLE_MASS = 1e-6;
+const SAME_ALPHA = 1e-3;
+
 export interface PriceUnits {
   /** By product. */
   readonly centres: Float64Array;
@@ -117,6 +120,13 @@ export class Parameters {
       if (k < this.types - 1) result[this.logOdds + k] = odds[from] - odds[order[this.types - 1]];
     });
     return result;
+  }
+
+  /** Whether two types are all but the same, or one has all but no mass. Either leaves a parameter without meaning. */
+  hasIdleType(theta: Float64Array): boolean {
+    const alphas = this.sorted(theta).subarray(this.alpha, this.rho);
+    const masses = this.reported(theta).subarray(this.logOdds);
+    return masses.some((mass, k) => mass < IDLE_MASS || (k > 0 && alphas[k] - alphas[k - 1] < SAME_ALPHA));
   }
 
   private meanAlpha(theta: Float64Array): number {

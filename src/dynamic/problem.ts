@@ -71,3 +71,13 @@ export function dynamicProblem(panel: Panel, settings: Resolved): DynamicProblem
   });
   return { ...settings, panel, box: { lower, upper } };
 }
+
+/** Too few periods would fit the prices' process exactly. */
+export function checkEnoughPeriods(products: number, periods: number, markets: number, source: string): void {
+  const least = 2 * (products + 2);
+  if (periods - markets >= least) return;
+  throw new InputError(
+    `${source} has ${count(periods - markets, 'period')} that follow another, and needs at least ${least} for ` +
+      `${count(products, 'product')}. Add periods or markets.`,
+  );
+}

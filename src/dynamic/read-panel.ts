@@ -8,7 +8,14 @@ import { gather, sum } from '../model/build/groups.js';
 import { mapRoles, requireRoles } from '../model/build/roles.js';
 import { SMALLEST_OUTSIDE_SHARE } from '../model/build/shares.js';
 import { buildPanel, type PanelMarket } from './panel.js';
-import { checkGridFits, checkPeriodsFit, dynamicProblem, withDefaults, type DynamicProblem } from './problem.js';
+import {
+  checkEnoughPeriods,
+  checkGridFits,
+  checkPeriodsFit,
+  dynamicProblem,
+  withDefaults,
+  type DynamicProblem,
+} from './problem.js';
 import { arrangeRows } from './read-periods.js';
 import type { DynamicSpec } from './spec.js';
 
@@ -82,13 +89,14 @@ function waitingShares(
   return waiting;
 }
 
-function checkPricesVary(frame: Frame, products: readonly string[], prices: Float64Array): void {
+/** Values by period and product. */
+function checkVaries(frame: Frame, role: 'prices' | 'shares', products: readonly string[], values: Float64Array): void {
   refuseAlike(
-    products.filter((_, j) => prices.every((price, at) => at % products.length !== j || price === prices[j])),
+    products.filter((_, j) => values.every((value, at) => at % products.length !== j || value === values[j])),
     'product',
     (id) =>
-      `${frame.table.source}, column ${quote(frame.resolve('prices'))}: the price of product ${quote(id)} never ` +
-      'changes, so its price process cannot be estimated. Remove the product, or add periods in which it does.',
+      `${frame.table.source}, column ${quote(frame.resolve(role))}: the ${role} of product ${quote(id)} never ` +
+      'change, so their shocks cannot be estimated. Remove the product, or add periods in which they do.',
   );
 }
 
@@ -110,12 +118,14 @@ export function readDynamicData(spec: DynamicSpec): DynamicData {
     () => frame.numbers('prices'),
     () => readShareColumn(frame),
   );
+  checkEnoughPeriods(width, rowCount / width, markets.length, source);
   const [prices, shares] = [givenPrices, givenShares].map((values) => gather(values, rows));
   const totals = Array.from({ length: rowCount / width }, (_, t) => sum(shares.subarray(t * width, (t + 1) * width)));
   const cumulative = spec.sharesOf === 'initial';
   const [waiting] = together(
     () => waitingShares(source, markets, totals, cumulative),
-    () => checkPricesVary(frame, products.levels, prices),
+    () => checkVaries(frame, 'prices', products.levels, prices),
+    () => checkVaries(frame, 'shares', products.levels, shares),
   );
   const logOdds = shares.map((share, at) => Math.log(share / waiting[Math.floor(at / width)]));
   const panel = buildPanel(products.levels, markets, prices, logOdds);

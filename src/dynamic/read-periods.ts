@@ -1,5 +1,4 @@
 // Puts a table's rows in order of market, period and product, and refuses a table with any of them missing or repeated.
-import { InputError } from '../base/errors.js';
 import { refuseAlike, together } from '../base/faults.js';
 import { cellText, type Labels } from '../data/column.js';
 import { rowsWhere, type Frame } from '../data/frame.js';
@@ -102,12 +101,6 @@ export function arrangeRows(frame: Frame, products: Labels): Arrangement {
     () => checkProducts(frame, all, products),
   );
   const { length } = products.levels;
-  if (all.length - found.length < 2 * (length + 2)) {
-    throw new InputError(
-      `${frame.table.source} has ${all.length - found.length} periods that follow another, and ${length} products ` +
-        `need at least ${2 * (length + 2)}. Add periods or markets.`,
-    );
-  }
   const rows = new Int32Array(frame.table.rowCount);
   all.forEach((place, t) => place.rows.forEach((row) => (rows[t * length + products.codes[row]] = row)));
   let first = 0;

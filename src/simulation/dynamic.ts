@@ -6,6 +6,7 @@ import { withNamedValues } from '../dynamic/named-values.js';
 import { buildPanel, sharesIn } from '../dynamic/panel.js';
 import { parameterNames, Parameters } from '../dynamic/parameters.js';
 import {
+  checkEnoughPeriods,
   checkGridFits,
   checkPeriodsFit,
   dynamicProblem,
@@ -57,6 +58,7 @@ export function resolveDynamicDesign(options: DynamicSimulationOptions): Dynamic
   const settings = withDefaults({ ...options, discount });
   checkGridFits(settings, products, 'The dynamic design');
   checkPeriodsFit(settings, products, markets * periods, 'The dynamic design');
+  checkEnoughPeriods(products, markets * periods, markets, 'The dynamic design');
   return { markets, periods, products, ...settings, parameters, seed };
 }
 
