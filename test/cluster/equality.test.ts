@@ -2,7 +2,8 @@
 import { dirname, join } from 'node:path';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { drawShard, finishBootstrap } from '../../dist/api/sharded-bootstrap.node.js';
-import { finishEstimate, searchesOf, searchShard } from '../../dist/api/sharded-estimate.node.js';
+import { searchesOf } from '../../dist/api/searched-study.node.js';
+import { finishEstimate, searchShard } from '../../dist/api/sharded-estimate.node.js';
 import { MEASURES } from '../../dist/analysis/measures.js';
 import { estimate } from '../../dist/index.js';
 import { toExactJson } from '../../dist/io/exact-json.js';

@@ -2,7 +2,6 @@ import { readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'no
 import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
 import * as z from 'zod';
-import { loadFit } from '../../dist/index.js';
 import { readSealed, writeSealed } from '../../dist/io/sealed-file.node.js';
 import { codeBlocks } from '../support/docs.js';
 import { blp, MAIN, run, withoutTimings, workplaces } from './support.js';
@@ -23,7 +22,7 @@ test.concurrent("the manual's shards print and save what one machine does", asyn
   expect([merged.status, withoutTimings(merged.stdout)]).toEqual([0, withoutTimings(whole.stdout)]);
   const [saved, expected] = ['fit.json', 'whole.json'].map((name) => JSON.parse(readFileSync(join(cwd, name), 'utf8')));
   expect({ ...saved, seconds: 0 }).toEqual({ ...expected, seconds: 0 });
-  expect((await loadFit(join(cwd, 'fit.json'))).starts).toBe(20);
+  expect(saved.starts).toBe(20);
 
   const line = 'counterfactual fit.json --merge 2:1 --bootstrap 5';
   await Promise.all([1, 2].map((i) => blp(cwd, `${line} --study machine-${i} --shard ${i}/2 --threads 1`)));
