@@ -25,6 +25,7 @@ export default {
   testEnvironment: '<rootDir>/test/support/environment.js',
   // Jest's default leaves a core free, which on two cores is half the machine.
   maxWorkers: Math.max(Math.min(2, availableParallelism()), availableParallelism() - 1),
+  workerGracefulExitTimeout: 5000,
   globalSetup: '<rootDir>/test/support/announce.js',
   testTimeout: 180_000,
 };
