@@ -1,4 +1,5 @@
 import { estimateProblem } from '../estimation/estimate.js';
+import type { StartResult } from '../estimation/start-tasks.js';
 import { checkSpec } from '../model/spec-schema.js';
 import { loadIpopt } from '#load-ipopt';
 import { toFit, type Fit } from './fit.js';
@@ -12,10 +13,19 @@ export async function estimate(spec: Spec): Promise<Fit> {
   checkSpec(spec);
   // Ipopt's module compiles in the background while the problem is built.
   if (spec.solver !== 'builtin') loadIpopt().catch(() => undefined);
-  const model = new FittedModel(spec);
+  return estimateModel(new FittedModel(spec), spec, () => (performance.now() - started) / 1000);
+}
+
+/** @internal `searched` are the first searches, where shards have made them. */
+export async function estimateModel(
+  model: FittedModel,
+  spec: Spec,
+  seconds: () => number,
+  searched?: readonly StartResult[],
+): Promise<Fit> {
   const problem = model.build();
   const withMeanTastes = prepareMeanTastes(spec, problem);
-  const { result } = await estimateProblem(problem, settingsOf(spec));
-  const fit = toFit({ ...withMeanTastes(result), seconds: (performance.now() - started) / 1000 }, model);
+  const { result } = await estimateProblem(problem, settingsOf(spec), searched);
+  const fit = toFit({ ...withMeanTastes(result), seconds: seconds() }, model);
   return spec.optimalInstruments ? (await import('./re-estimate.js')).continueOptimally(fit, spec) : fit;
 }

@@ -1,13 +1,14 @@
 // A many-start estimate in shards. A task is one start's first search. All that follows depends on the best of those,
 // as a second step's W does, and so is left to the merge.
 import { InputError } from '../base/errors.js';
-import { checkEstimable, estimateProblem, searchFromStarts } from '../estimation/estimate.js';
+import { checkEstimable, searchFromStarts } from '../estimation/estimate.js';
 import { startCount } from '../estimation/steps.js';
 import { openStudy } from '../io/study-folder.node.js';
 import { withTablesHashed } from '../io/table-content.node.js';
 import { checkSpec } from '../model/spec-schema.js';
 import { chooseSolver } from '../solvers/choose.js';
-import { toFit, type Fit } from './fit.js';
+import { estimateModel } from './estimate.js';
+import type { Fit } from './fit.js';
 import { FittedModel } from './fitted-model.js';
 import { prepareMeanTastes } from './mean-tastes.js';
 import {
@@ -55,10 +56,5 @@ export async function finishEstimate(given: Spec, study: SearchedStudy): Promise
   checkSpec(spec);
   const model = new FittedModel(spec);
   requireSameSpec(study, await identityOf(model));
-  const problem = model.build();
-  const withMeanTastes = prepareMeanTastes(spec, problem);
-  const { result } = await estimateProblem(problem, settingsOf(spec), study.pieces);
-  const seconds = totalSeconds(study, started);
-  const fit = toFit({ ...withMeanTastes(result), seconds }, model);
-  return spec.optimalInstruments ? (await import('./re-estimate.js')).continueOptimally(fit, spec) : fit;
+  return estimateModel(model, spec, () => totalSeconds(study, started), study.pieces);
 }
