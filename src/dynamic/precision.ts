@@ -11,7 +11,7 @@ const STEP = 1e-5;
 const SMALLEST_EIGENVALUE = 1e-8;
 /** What is added to the order and the quadrature: the first of these that fits. */
 const REFINEMENTS = [
-  [2, 2],
+  [2, 1],
   [1, 1],
   [1, 0],
 ];

@@ -135,7 +135,7 @@ test('the shift that is predicted for a finer value function is the one that it 
   const { spec } = simulateDynamic({ markets: 30, periods: 30, products: 1, order: 10, quadrature: 5 });
   const [coarse, fine] = [
     await fitOf(spec, { order: 2, quadrature: 2 }),
-    await fitOf(spec, { order: 4, quadrature: 4 }),
+    await fitOf(spec, { order: 4, quadrature: 3 }),
   ];
   const moves = Object.entries(coarse.estimates).map(
     ([name, value]) => (fine.estimates[name] - value) / coarse.standardErrors[name],
