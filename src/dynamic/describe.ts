@@ -1,19 +1,19 @@
 // From the starts' outcomes to a result.
-import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
+import { Matrix } from 'ml-matrix';
 import { largestMagnitude } from '../base/linear-algebra.js';
 import { distinctOptima } from '../estimation/many-starts.js';
 import type { Labelled } from '../estimation/result.js';
 import type { SearchOutcome } from '../estimation/search.js';
 import type { StartResult } from '../estimation/start-tasks.js';
+import { rangesOf } from './box.js';
 import { meanOwnElasticity } from './elasticity.js';
 import { parameterNames } from './parameters.js';
-import { precisionAt, type Precision } from './precision.js';
+import { precisionAt } from './precision.js';
 import type { DynamicProgram } from './program.js';
 import type { DynamicData } from './read-panel.js';
 import type { DynamicResult } from './result.js';
+import { warningsAt } from './warnings.js';
 
-/** In standard errors. */
-const NOTABLE_SHIFT = 0.5;
 /** In the log likelihood. */
 const NOTABLE_GAIN = 1e-4;
 
@@ -46,37 +46,6 @@ function inspect(
 const IDLE_TYPE =
   'Two types have the same alpha, or one has no mass. The data may not tell them apart: try fewer types.';
 
-function precisionWarnings(precision: Precision | undefined): string[] {
-  if (!precision)
-    return [
-      'There are no standard errors, since the information matrix is singular: some parameters are not identified.',
-    ];
-  const { approximationShift: shift } = precision;
-  if (Number.isNaN(shift))
-    return ['A finer value function does not fit or has no solution, so the effect of its approximation is unknown.'];
-  if (shift <= NOTABLE_SHIFT) return [];
-  return [
-    `A finer value function would move an estimate by about ${shift.toPrecision(2)} standard errors. Raise order and quadrature.`,
-  ];
-}
-
-function economicWarnings({ parameters }: DynamicProgram, theta: Float64Array): string[] {
-  const { products, alpha, rho, lags, logA } = parameters;
-  const roots = new EigenvalueDecomposition(Matrix.from1DArray(products, products, theta.slice(lags, logA)));
-  const largest = Math.max(...roots.realEigenvalues.map((real, i) => Math.hypot(real, roots.imaginaryEigenvalues[i])));
-  return [
-    ...(theta.subarray(alpha, rho).some((value) => value <= 0)
-      ? ['An alpha is not positive, so demand rises with price.']
-      : []),
-    ...(largest >= 1
-      ? [
-          `R has a root of size ${largest.toPrecision(4)}, so prices are not stationary. Consumers then expect prices ` +
-            'far outside the data, where the value function is extrapolated, and the standard errors may not hold.',
-        ]
-      : []),
-  ];
-}
-
 /** The lowest objective that is a number; else the first. */
 function lowest(outcomes: readonly SearchOutcome[]): SearchOutcome {
   return outcomes.reduce((best, next) =>
@@ -108,7 +77,7 @@ export function describeSearches(model: DynamicProgram, data: DynamicData, resul
     ...data.warnings,
     ...(best.failure ? [best.failure] : []),
     ...(idle ? [IDLE_TYPE] : []),
-    ...(converged ? [...precisionWarnings(precision), ...economicWarnings(model, best.parameters)] : []),
+    ...(converged ? warningsAt(model, best.parameters, precision) : []),
     ...(gain > NOTABLE_GAIN
       ? [
           `A start that did not converge reached a log likelihood higher by ${gain.toPrecision(3)}, so this optimum is only local.`,
@@ -133,6 +102,7 @@ export function describeSearches(model: DynamicProgram, data: DynamicData, resul
     optima: optima.map(({ outcome, starts }) => ({ ...report(outcome), count: starts })),
     warnings,
     ...{ discount, order, quadrature, types },
+    priceRange: rangesOf(panel, model.problem.box),
     iterations: best.iterations,
     sizes: { rows: xi.length, markets: panel.markets.length, products: panel.products.length },
     xi,

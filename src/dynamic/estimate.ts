@@ -32,7 +32,10 @@ export async function prepareDynamic(spec: DynamicSpec): Promise<DynamicEstimati
   const { name: solver } = await chooseSolver(spec.solver);
   const { method = 'mpec', solverOptions: { ipopt, ...common } = {} } = spec;
   const { problem } = data;
-  const starts = withDynamicProgram(problem, (model) => startsOf(model, spec));
+  // A start needs no fine quadrature, which with several products is most of the cost.
+  const starts = withDynamicProgram({ ...problem, quadrature: Math.min(2, problem.quadrature) }, (model) =>
+    startsOf(model, spec),
+  );
   return { spec, data, plan: { problem, method, solver, solverOptions: { ...common, ipoptOptions: ipopt }, starts } };
 }
 

@@ -10,6 +10,8 @@ export interface PanelMarket {
 }
 
 export interface Panel {
+  /** The file or the key that it came from. */
+  readonly source: string;
   readonly products: readonly string[];
   readonly markets: readonly PanelMarket[];
   /** 1 for a market's first period. */
@@ -22,6 +24,7 @@ export interface Panel {
 
 /** Centres each product's prices, and divides all by one scale, since the products share α and the shocks' variances. */
 export function buildPanel(
+  source: string,
   products: readonly string[],
   markets: readonly PanelMarket[],
   prices: Float64Array,
@@ -35,6 +38,7 @@ export function buildPanel(
   const centred = prices.map((price, at) => price - centres[at % width]);
   const scale = Math.sqrt(centred.reduce((sum, price) => sum + (price * price) / prices.length, 0));
   return {
+    source,
     products,
     markets,
     opens,
@@ -42,6 +46,11 @@ export function buildPanel(
     prices: centred.map((price) => price / scale),
     logOdds,
   };
+}
+
+/** The periods that have one before. */
+export function laterPeriods({ opens }: Panel): number[] {
+  return [...opens.keys()].filter((t) => !opens[t]);
 }
 
 export function placeOf({ markets }: Panel, t: number): { market: string; period: number } {

@@ -1,6 +1,9 @@
 // The parameters as they are searched, and as they are reported. The search runs on prices x = (p − centre) / scale,
 // with logs of a and c and log odds of the masses, so that it needs no bounds and the price's unit cannot matter.
 
+import { Matrix } from 'ml-matrix';
+import type { PriceProcess } from './price-process.js';
+
 const IDLE_MASS = 1e-6;
 const SAME_ALPHA = 1e-3;
 
@@ -78,6 +81,14 @@ export class Parameters {
   addForecastGradient(out: Float64Array, j: number, prices: ArrayLike<number>, at: number, weight: number): void {
     out[this.rho + j] += weight;
     for (let l = 0; l < this.products; l++) out[this.lags + j * this.products + l] += weight * prices[at + l];
+  }
+
+  priceProcess(theta: Float64Array): PriceProcess {
+    return {
+      intercepts: [...theta.subarray(this.rho, this.lags)],
+      lags: Matrix.from1DArray(this.products, this.products, theta.slice(this.lags, this.logA)),
+      spread: Math.hypot(theta[this.b], Math.exp(theta[this.logC])),
+    };
   }
 
   /** In the order of `parameterNames`. */

@@ -26,6 +26,8 @@ export class PathTerm implements DifferencedTerm {
   readonly width: number;
   private readonly weights: Variables;
   private readonly period: Period;
+  /** The size of what cancels in each of the period's utilities, which bounds their precision. */
+  private readonly largestTerms: Float64Array;
   private readonly own: PathJacobian;
   /** The polynomials at each period's prices. */
   private readonly bases: Float64Array[];
@@ -41,6 +43,7 @@ export class PathTerm implements DifferencedTerm {
     const { products, types, rho, logOdds } = parameters;
     this.weights = weights;
     this.period = new Period(products, types);
+    this.largestTerms = new Float64Array(products * types);
     this.own = new PathJacobian(panel, types);
     const width = (this.width = this.own.width);
     this.bases = Array.from(panel.opens, (_, t) => grid.basis(panel.prices.subarray(t * products)));
@@ -147,6 +150,7 @@ export class PathTerm implements DifferencedTerm {
       for (let j = 0; j < products; j++) {
         const flow = parameters.intercept(theta, k, j) - theta[parameters.alpha + k] * panel.prices[t * products + j];
         period.utilities[k * products + j] = flow + paths[t * width + j] - waiting;
+        this.largestTerms[k * products + j] = Math.abs(flow) + Math.abs(waiting);
       }
       if (k < types - 1)
         period.logOdds[k] = panel.opens[t] ? theta[parameters.logOdds + k] : paths[t * width - (types - 1) + k];
@@ -222,7 +226,7 @@ export class PathTerm implements DifferencedTerm {
     for (let steps = 0; steps < MAX_INVERSION_STEPS; steps++) {
       const error = largestMagnitude(misses);
       if (!Number.isFinite(error)) break;
-      const magnitudes = [xi, period.utilities, period.logOdds].map(largestMagnitude);
+      const magnitudes = [xi, period.utilities, period.logOdds, this.largestTerms].map(largestMagnitude);
       if (error <= INNER_TOLERANCE * Math.max(1, ...magnitudes)) return;
       const from = xi.slice();
       const step = xi.map((_, j) => misses.reduce((sum, miss, l) => sum + period.inverse[j * products + l] * miss, 0));

@@ -2,6 +2,8 @@
 import { Matrix } from 'ml-matrix';
 import { ComputationError } from '../base/errors.js';
 import { apply, isFiniteMatrix, largestMagnitude, symmetricEigen, symmetrised } from '../base/linear-algebra.js';
+import { gather } from '../model/program/program.js';
+import { expectedBox, union } from './box.js';
 import { fits } from './problem.js';
 import { withDynamicProgram, type DynamicProgram } from './program.js';
 
@@ -15,6 +17,8 @@ const REFINEMENTS = [
   [1, 1],
   [1, 0],
 ];
+/** The finer box reaches future prices of this weight. */
+const FINER_WEIGHT = 0.01;
 
 export interface Precision {
   /** Of the reported parameters. */
@@ -22,23 +26,27 @@ export interface Precision {
   readonly approximationShift: number;
 }
 
-/** A row for each value of f, and a column for each entry of θ. */
-function differentiate(f: (theta: Float64Array) => Float64Array, theta: Float64Array): Matrix {
-  const columns = Array.from(theta, (value, i) => {
-    const [above, below] = [STEP, -STEP].map((move) => f(theta.with(i, value + move)));
+/** A row for each value of f, and a column for each parameter that it is asked to move. */
+function differentiate(f: (parameter: number, move: number) => Float64Array, parameters: number): Matrix {
+  const columns = Array.from({ length: parameters }, (_, i) => {
+    const [above, below] = [f(i, STEP), f(i, -STEP)];
     return above.map((entry, k) => (entry - below[k]) / (2 * STEP));
   });
   return new Matrix(columns).transpose();
 }
 
-function gradientAt(model: DynamicProgram, theta: Float64Array): Float64Array {
-  try {
-    model.startAt(theta);
-    return model.profile.gradient();
-  } catch (error) {
-    if (error instanceof ComputationError) return theta.map(() => NaN);
-    throw error;
-  }
+/** Differences the exact gradient along the constraints' tangents. The error of leaving them is the same on both sides. */
+function observedInformation(model: DynamicProgram, theta: Float64Array): Matrix {
+  const { program, profile } = model;
+  model.startAt(theta);
+  const point = program.point();
+  const tangents = Array.from(theta, (_, i) =>
+    gather(program.variables, (group) => profile.reduction.tangent(group, i)),
+  );
+  return differentiate((i, move) => {
+    program.moveTo(point.map((value, at) => value + move * tangents[i][at]));
+    return profile.gradient();
+  }, theta.length);
 }
 
 /** Undefined unless the matrix is clearly positive definite. */
@@ -52,22 +60,29 @@ function inverseInformation(information: Matrix): Matrix | undefined {
   return root.mmul(root.transpose());
 }
 
-/** The gradient at θ with a finer v, or NaN if no finer one fits. */
-function finerGradient({ problem }: DynamicProgram, theta: Float64Array): Float64Array {
-  const { panel, order, quadrature } = problem;
+/** The gradient at θ with a finer v, on a box that holds all the prices that θ leads to. NaN if there is no such v. */
+function finerGradient({ problem, parameters }: DynamicProgram, theta: Float64Array): Float64Array {
+  const { panel, discount, order, quadrature } = problem;
+  const box = union(problem.box, expectedBox(panel, parameters.priceProcess(theta), discount, FINER_WEIGHT));
   const finer = REFINEMENTS.map((more) => ({
     ...problem,
+    box,
     order: order + more[0],
     quadrature: quadrature + more[1],
   })).find((candidate) => fits(candidate, panel.products.length, panel.opens.length));
-  return finer ? withDynamicProgram(finer, (model) => gradientAt(model, theta)) : theta.map(() => NaN);
+  try {
+    if (finer) return withDynamicProgram(finer, (model) => (model.startAt(theta), model.profile.gradient()));
+  } catch (error) {
+    if (!(error instanceof ComputationError)) throw error;
+  }
+  return theta.map(() => NaN);
 }
 
 /** From the inverse of the observed information, by the delta method. Undefined if that is singular. Moves the model. */
 export function precisionAt(model: DynamicProgram, theta: Float64Array): Precision | undefined {
-  const inverse = inverseInformation(differentiate((at) => gradientAt(model, at), theta));
+  const inverse = inverseInformation(observedInformation(model, theta));
   if (!inverse) return undefined;
-  const reporting = differentiate((at) => model.parameters.reported(at), theta);
+  const reporting = differentiate((i, move) => model.parameters.reported(theta.with(i, theta[i] + move)), theta.length);
   const response = reporting.mmul(inverse);
   const covariance = symmetrised(response.mmul(reporting.transpose()));
   // One Newton step toward the finer model's optimum.

@@ -61,17 +61,6 @@ export function checkPeriodsFit(settings: Resolved, products: number, periods: n
   );
 }
 
-/** The box is the smallest that covers the prices. */
-export function dynamicProblem(panel: Panel, settings: Resolved): DynamicProblem {
-  const { length } = panel.products;
-  const [lower, upper] = [Infinity, -Infinity].map((start) => new Float64Array(length).fill(start));
-  panel.prices.forEach((price, at) => {
-    lower[at % length] = Math.min(lower[at % length], price);
-    upper[at % length] = Math.max(upper[at % length], price);
-  });
-  return { ...settings, panel, box: { lower, upper } };
-}
-
 /** Too few periods would fit the prices' process exactly. */
 export function checkEnoughPeriods(products: number, periods: number, markets: number, source: string): void {
   const least = 2 * (products + 2);

@@ -7,15 +7,10 @@ import { quote } from '../data/wording.js';
 import { gather, sum } from '../model/build/groups.js';
 import { mapRoles, requireRoles } from '../model/build/roles.js';
 import { SMALLEST_OUTSIDE_SHARE } from '../model/build/shares.js';
+import { expectedBox, withRanges } from './box.js';
 import { buildPanel, type PanelMarket } from './panel.js';
-import {
-  checkEnoughPeriods,
-  checkGridFits,
-  checkPeriodsFit,
-  dynamicProblem,
-  withDefaults,
-  type DynamicProblem,
-} from './problem.js';
+import { outlierWarnings, regressPrices } from './price-process.js';
+import { checkEnoughPeriods, checkGridFits, checkPeriodsFit, withDefaults, type DynamicProblem } from './problem.js';
 import { arrangeRows } from './read-periods.js';
 import type { DynamicSpec } from './spec.js';
 
@@ -128,7 +123,7 @@ export function readDynamicData(spec: DynamicSpec): DynamicData {
     () => checkVaries(frame, 'shares', products.levels, shares),
   );
   const logOdds = shares.map((share, at) => Math.log(share / waiting[Math.floor(at / width)]));
-  const panel = buildPanel(products.levels, markets, prices, logOdds);
+  const panel = buildPanel(source, products.levels, markets, prices, logOdds);
 
   // The density of the shares is that of their log odds over s_0·Π s_j, with s_0 among those who remain.
   let constant = 0;
@@ -147,5 +142,12 @@ export function readDynamicData(spec: DynamicSpec): DynamicData {
             'than 1 over all periods, so they could be shares of all consumers. Set sharesOf to "remaining" or "initial".',
         ]
       : [];
-  return { problem: dynamicProblem(panel, settings), rows, constant, warnings };
+  const regression = regressPrices(panel);
+  const box = withRanges(panel, expectedBox(panel, regression, settings.discount), spec.priceRange ?? {});
+  return {
+    problem: { ...settings, panel, box },
+    rows,
+    constant,
+    warnings: [...warnings, ...outlierWarnings(panel, regression)],
+  };
 }

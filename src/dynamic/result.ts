@@ -1,6 +1,7 @@
 import type { Labelled, Status } from '../estimation/result.js';
 import type { Method } from '../model/spec.js';
 import type { SolverName } from '../solvers/solution.js';
+import type { PriceRanges } from './box.js';
 import type { DynamicSettings } from './spec.js';
 
 /** What was verified at the estimates, without relying on the solver. NaN where it could not be computed. */
@@ -10,7 +11,7 @@ export interface DynamicChecks {
   /** The Bellman equation's largest error, in utility, at the Chebyshev nodes and midway between them. */
   readonly bellmanResidual: number;
   readonly bellmanResidualBetweenNodes: number;
-  /** The most that a finer polynomial and quadrature would move any estimate, in its standard errors. */
+  /** About how far a finer polynomial and quadrature, on a wider box, would move an estimate, in its standard errors. */
   readonly approximationShift: number;
   /** The largest entry of the log likelihood's gradient, in the units of the search. */
   readonly reducedGradient: number;
@@ -29,6 +30,8 @@ export interface DynamicResult extends Required<DynamicSettings> {
   readonly covariance: { readonly labels: readonly string[]; readonly matrix: readonly (readonly number[])[] };
   /** Of a share in its own price in the same period, whose change also moves the prices that consumers expect. */
   readonly meanOwnElasticity: number;
+  /** By product, the lowest and the highest price over which the value function is approximated. */
+  readonly priceRange: PriceRanges;
   readonly checks: DynamicChecks;
   readonly starts: number;
   /** The distinct points at which searches converged, best first, and how many starts led to each. */

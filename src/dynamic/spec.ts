@@ -3,8 +3,9 @@ import { byName, callback, checkShape, choice, closed, finite, wholeNumber } fro
 import { searchKeys, tableKeys } from '../model/spec-schema.js';
 import type { EstimationSpec } from '../model/spec.js';
 import type { Iteration } from '../solvers/solution.js';
+import type { PriceRanges } from './box.js';
 
-export const MAX_TYPES = 8;
+const MAX_TYPES = 8;
 const MAX_ORDER = 40;
 const MAX_QUADRATURE = 30;
 const SHARE_BASES = ['remaining', 'initial'] as const;
@@ -33,6 +34,8 @@ export interface DynamicSpec
     > {
   /** Whether shares are of the consumers who have not yet bought, or of all those of the first period. */
   readonly sharesOf?: 'remaining' | 'initial';
+  /** By product, `[low, high]`: the prices over which the value function is approximated. */
+  readonly priceRange?: PriceRanges;
   /** Starting values by name, such as `{"alpha[1]": 2}`. The data give the others. */
   readonly start?: Readonly<Record<string, number>>;
   /** Called at each of the solver's iterations, whose objective is minus the log likelihood. Return false to stop. */
@@ -48,10 +51,14 @@ export const settingKeys = {
 
 export const namedValues = byName(finite, '{"alpha[1]": 2}');
 
+const RANGE = 'must be [low, high], with low below high.';
+const range = z.array(finite, RANGE).refine((ends) => ends.length === 2 && ends[0] < ends[1], RANGE);
+
 export const dynamicSpecKeys = {
   ...tableKeys,
   ...settingKeys,
   sharesOf: choice(SHARE_BASES).optional(),
+  priceRange: byName(range, '{"phone": [50, 1200]}').optional(),
   start: namedValues.optional(),
   ...searchKeys,
   onIteration: callback.optional(),

@@ -1,10 +1,11 @@
 import { Matrix } from 'ml-matrix';
-import { ComputationError, InputError } from '../base/errors.js';
+import { ComputationError } from '../base/errors.js';
 import { dot, leastSquares, rootMeanSquare } from '../base/linear-algebra.js';
 import { Random } from '../base/random.js';
 import { sum } from '../model/build/groups.js';
-import type { Panel } from './panel.js';
+import { laterPeriods, type Panel } from './panel.js';
 import type { Parameters } from './parameters.js';
+import { regressPrices } from './price-process.js';
 import type { DynamicProgram } from './program.js';
 
 /** Keeps the starts' random numbers apart from a simulation's. */
@@ -15,32 +16,6 @@ const LEAST_ALPHA = 0.1;
 const TYPE_SPREAD = 0.3;
 const LEVEL_STEPS = 6;
 const LONGEST_LEVEL_STEP = 3;
-/** Relative to the prices' spread. */
-const SMALLEST_SHOCK = 1e-7;
-
-/** The periods that have one before. */
-function laterPeriods({ opens }: Panel): number[] {
-  return [...opens.keys()].filter((t) => !opens[t]);
-}
-
-/** Least squares of prices on a constant and last period's prices: a column for each product. */
-function priceProcess(panel: Panel): { coefficients: Matrix; surprises: Matrix } {
-  const { length } = panel.products;
-  const pricesIn = (t: number): number[] => [...panel.prices.subarray(t * length, (t + 1) * length)];
-  const periods = laterPeriods(panel);
-  const [lagged, current] = [
-    new Matrix(periods.map((t) => [1, ...pricesIn(t - 1)])),
-    new Matrix(periods.map(pricesIn)),
-  ];
-  const coefficients = leastSquares(lagged, current);
-  const surprises = coefficients && current.sub(lagged.mmul(coefficients));
-  if (coefficients && surprises && surprises.norm() > SMALLEST_SHOCK * Math.sqrt(surprises.size))
-    return { coefficients, surprises };
-  throw new InputError(
-    "The prices have no shocks of their own: one product's follows exactly from the others', or from last period's. " +
-      'The likelihood then has no maximum. Merge products whose prices move together, or use the prices that were observed.',
-  );
-}
 
 /**
  * Regresses the log odds on price, with its surprise ψ as a control for ξ. Differences between products are free of v.
@@ -89,21 +64,17 @@ function matchShocks(model: DynamicProgram, surprises: Matrix, theta: Float64Arr
   theta.set([Math.log(a), b, Math.log(c)], logA);
 }
 
-/** θ from regressions. Throws an InputError if the prices cannot identify their process. */
+/** θ from regressions. */
 export function dataDrivenStart(model: DynamicProgram): Float64Array {
   const { parameters, problem } = model;
-  const { products, types } = parameters;
-  const { coefficients, surprises } = priceProcess(problem.panel);
+  const { types } = parameters;
+  const { intercepts, lags, spread, surprises } = regressPrices(problem.panel);
   const theta = new Float64Array(parameters.size);
   const alpha = staticAlpha(problem.panel, surprises);
   for (let k = 0; k < types; k++)
     theta[parameters.alpha + k] = alpha * (types === 1 ? 1 : 1 + TYPE_SPREAD * ((2 * k) / (types - 1) - 1));
-  for (let j = 0; j < products; j++) {
-    const [constant, ...lags] = coefficients.getColumn(j);
-    theta[parameters.rho + j] = constant;
-    theta.set(lags, parameters.lags + j * products);
-  }
-  theta[parameters.logC] = Math.log(surprises.norm() / Math.sqrt(surprises.size));
+  theta.set([...intercepts, ...lags.to1DArray()], parameters.rho);
+  theta[parameters.logC] = Math.log(spread);
   const plain = theta.slice();
   try {
     // The shocks' covariance moves v, and so the levels.

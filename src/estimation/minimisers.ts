@@ -44,7 +44,8 @@ export function nfpMinimiser(profile: Profile, convexifier: Convexifier, solver:
       return !ended;
     };
     const solution = solver(nlp, { ...options, onIteration, tolerance: options.tolerance ?? NFP_TOLERANCE });
-    profile.moveTo(solution.x);
+    // Unlike moveTo, this leaves it to the caller to report a point at which the constraints cannot be solved.
+    nlp.objective(solution.x);
     return ended ? { ...solution, status: 'acceptable' } : solution;
   };
 }

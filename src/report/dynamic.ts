@@ -29,7 +29,7 @@ function overview(result: DynamicResult): string[][] {
       ? [
           [
             'Approximation',
-            `a finer one would move no estimate by more than ${formatNumber(checks.approximationShift, 2)} SE`,
+            `a finer one would move an estimate by up to about ${Number(checks.approximationShift.toPrecision(2))} SE`,
           ],
         ]
       : []),

@@ -1,15 +1,16 @@
 // Dubé, Fox and Su's durable good: prices follow their autoregression, and consumers wait by the estimator's own v.
 import { ComputationError, InputError } from '../base/errors.js';
 import { Random } from '../base/random.js';
-import { checkShape, closed, seed, wholeNumber } from '../data/schema.js';
+import { checkShape, closed, finite, seed, wholeNumber } from '../data/schema.js';
+import { expectedBox } from '../dynamic/box.js';
 import { withNamedValues } from '../dynamic/named-values.js';
 import { buildPanel, sharesIn } from '../dynamic/panel.js';
 import { parameterNames, Parameters } from '../dynamic/parameters.js';
+import { regressPrices } from '../dynamic/price-process.js';
 import {
   checkEnoughPeriods,
   checkGridFits,
   checkPeriodsFit,
-  dynamicProblem,
   withDefaults,
   type DynamicProblem,
 } from '../dynamic/problem.js';
@@ -20,17 +21,21 @@ import { SMALLEST_OUTSIDE_SHARE } from '../model/build/shares.js';
 const STREAM = 210;
 /** Periods before the first, in which prices forget where they began. */
 const BURN_IN = 100;
+const LARGEST_PRICE = 1e15;
 
 export interface DynamicSimulationOptions extends Partial<DynamicSettings> {
   readonly markets?: number;
   readonly periods?: number;
   readonly products?: number;
+  /** Every product's price just before the first period. By default prices begin in their stationary distribution. */
+  readonly openingPrice?: number;
   /** True values by name, in place of the design's. */
   readonly parameters?: Readonly<Record<string, number>>;
   readonly seed?: number;
 }
 
-export type DynamicDesign = Required<DynamicSimulationOptions>;
+type DynamicDesign = Required<Omit<DynamicSimulationOptions, 'openingPrice'>> &
+  Pick<DynamicSimulationOptions, 'openingPrice'>;
 
 export interface DynamicSimulation {
   readonly spec: Required<DynamicSettings> & {
@@ -47,6 +52,7 @@ export const dynamicDesignKeys = {
   markets: wholeNumber(1, 100_000).optional(),
   periods: wholeNumber(2, 100_000).optional(),
   products: wholeNumber(1, 1000).optional(),
+  openingPrice: finite.optional(),
   parameters: namedValues.optional(),
   seed: seed.optional(),
 };
@@ -59,7 +65,7 @@ export function resolveDynamicDesign(options: DynamicSimulationOptions): Dynamic
   checkGridFits(settings, products, 'The dynamic design');
   checkPeriodsFit(settings, products, markets * periods, 'The dynamic design');
   checkEnoughPeriods(products, markets * periods, markets, 'The dynamic design');
-  return { markets, periods, products, ...settings, parameters, seed };
+  return { markets, periods, products, ...settings, openingPrice: options.openingPrice, parameters, seed };
 }
 
 function productIds({ products }: DynamicDesign): string[] {
@@ -85,14 +91,14 @@ export function dynamicTruth(design: DynamicDesign): Record<string, number> {
 
 /** Each market has its own stream, so more markets or periods leave the earlier ones' shocks as they were. */
 function drawPaths(design: DynamicDesign, truth: Float64Array): { prices: Float64Array; xi: Float64Array } {
-  const { markets, periods, products } = design;
+  const { markets, periods, products, openingPrice } = design;
   const layout = new Parameters({ centres: new Float64Array(products), scale: 1 }, design.types);
   const [a, b, c] = truth.subarray(layout.logA);
   const [prices, xi] = [new Float64Array(markets * periods * products), new Float64Array(markets * periods * products)];
   for (let market = 0; market < markets; market++) {
     const random = new Random(design.seed, STREAM, market);
-    let today = new Float64Array(products);
-    for (let t = -BURN_IN; t < periods; t++) {
+    let today = new Float64Array(products).fill(openingPrice ?? 0);
+    for (let t = openingPrice === undefined ? -BURN_IN : 0; t < periods; t++) {
       const first = today.map(() => random.normal());
       today = today.map((_, j, before) => layout.forecast(truth, j, before, 0) + b * first[j] + c * random.normal());
       if (t < 0) continue;
@@ -130,9 +136,12 @@ export function simulateDynamicDesign(design: DynamicDesign): DynamicSimulation 
     count: periods,
     firstPeriod: 1,
   }));
-  const panel = buildPanel(productIds(design), spans, prices, new Float64Array(prices.length));
+  if (!prices.every((price) => Math.abs(price) < LARGEST_PRICE))
+    throw new InputError('These parameters make the prices explode. Choose others.');
+  const panel = buildPanel('The simulation', productIds(design), spans, prices, new Float64Array(prices.length));
   const settings = withDefaults(design);
-  const logOdds = logOddsAt(dynamicProblem(panel, settings), values, xi);
+  const box = expectedBox(panel, regressPrices(panel), design.discount);
+  const logOdds = logOddsAt({ ...settings, panel, box }, values, xi);
   const shares = new Float64Array(prices.length);
   for (let t = 0; t < markets * periods; t++) {
     const all = sharesIn({ ...panel, logOdds }, t);

@@ -1,5 +1,8 @@
 import { describe, expect, test } from '@jest/globals';
 import { inverse, Matrix } from 'ml-matrix';
+import { withDynamicProgram } from '../../dist/dynamic/program.js';
+import { readDynamicData } from '../../dist/dynamic/read-panel.js';
+import { plannedSearch } from '../../dist/dynamic/searcher.js';
 import { estimateDynamic, simulateDynamic } from '../../dist/index.js';
 import { differences } from '../support/differences.js';
 import { expectClose } from '../support/reference.js';
@@ -36,7 +39,7 @@ describe('against a plain version of the likelihood', () => {
   test.each([{ types: 1 }, { types: 2 }])('its value, ξ and the elasticity: %j', async ({ types }) => {
     const { spec } = simulateDynamic({ markets: 8, periods: 12, discount: 0.8, order: 2, types, seed: 1 });
     const fit = await fitOf(spec, { solver: 'builtin' });
-    const { logLikelihood, xi, elasticity } = plainLikelihood(fit.estimates, spec);
+    const { logLikelihood, xi, elasticity } = plainLikelihood(fit.estimates, spec, fit.priceRange);
     expect(fit.converged).toBe(true);
     expectClose(fit, { logLikelihood, xi, meanOwnElasticity: elasticity }, 1e-7);
   });
@@ -46,7 +49,7 @@ describe('against a plain version of the likelihood', () => {
     const fit = await fitOf(spec);
     const [names, at] = [Object.keys(fit.estimates), Object.values(fit.estimates)];
     const value = (x) => [
-      plainLikelihood(Object.fromEntries(names.map((name, i) => [name, x[i]])), spec).logLikelihood,
+      plainLikelihood(Object.fromEntries(names.map((name, i) => [name, x[i]])), spec, fit.priceRange).logLikelihood,
     ];
     const gradient = (x) => differences(value, x, 5e-4).flat();
     expect(Math.max(...gradient(at).map(Math.abs))).toBeLessThan(1e-3);
@@ -143,6 +146,61 @@ test('the shift that is predicted for a finer value function is the one that it 
   expectClose(coarse.checks.approximationShift, Math.max(...moves.map(Math.abs)), 0.25);
   expect((await fitOf(spec, { order: 1 })).warnings.join()).toMatch(/Raise order and quadrature/);
   expect(fine.checks.bellmanResidualBetweenNodes).toBeLessThan(coarse.checks.bellmanResidualBetweenNodes / 3);
+});
+
+describe('prices that are still falling when the data end', () => {
+  const parameters = { 'beta[1]': 6, 'alpha[1]': 0.008, 'rho0[1]': 10, 'R[1,1]': 0.95, a: 0.5, b: 10, c: 20 };
+  const design = { markets: 100, periods: 6, products: 1, discount: 0.98, openingPrice: 1500, parameters };
+  const { spec, truth } = simulateDynamic({ ...design, order: 16, seed: 1 });
+
+  test('are followed to where consumers will buy, as on a far wider range', async () => {
+    const [fit, wide] = [
+      await fitOf(spec, { order: 4 }),
+      await fitOf(spec, { order: 30, priceRange: { 1: [-1000, 2500] } }),
+    ];
+    expectRecovered(fit, truth);
+    expect(Math.min(...spec.products.prices)).toBeGreaterThan(900);
+    expect(fit.priceRange[1][0]).toBeLessThan(200);
+    expect(Math.abs(fit.estimates['beta[1]'] - wide.estimates['beta[1]'])).toBeLessThan(
+      0.1 * wide.standardErrors['beta[1]'],
+    );
+  });
+
+  test('draw a warning on a range that holds only the data, however high the order', async () => {
+    const fit = await fitOf(spec, { order: 10, priceRange: { 1: [1200, 1300] } });
+    expectClose(fit.priceRange[1], [Math.min(...spec.products.prices), Math.max(...spec.products.prices)], 1e-12);
+    expect(fit.warnings.join()).toMatch(/Also set priceRange to \{"1":\[/);
+  });
+});
+
+test('shares are inverted where utility and the value of waiting are large, and nearly cancel', async () => {
+  const { spec } = simulateDynamic({
+    markets: 4,
+    periods: 12,
+    products: 1,
+    discount: 0.99999,
+    parameters: { 'beta[1]': 3000 },
+  });
+  const fit = await fitOf(spec, { start: { 'beta[1]': 3000 }, solverOptions: { maxIterations: 0 } });
+  expect([fit.status, fit.warnings]).toEqual(['iteration-limit', []]);
+});
+
+test('a search that ends where the equations have no solution is an outcome, and not an error', () => {
+  const { problem } = readDynamicData(small.spec);
+  const { outcome } = withDynamicProgram(problem, (model) => {
+    const first = model.parameters.searched(Float64Array.from(Object.values(small.truth)));
+    const solver = () => ({ status: 'stalled', x: first.map(() => 1e6), iterations: 1 });
+    return {
+      outcome: plannedSearch(model, { method: 'nfp', starts: [first], solverOptions: {} }, solver)(0, () => true),
+    };
+  });
+  expect(outcome).toMatchObject({ status: 'stalled', failure: expect.stringContaining('Bellman') });
+});
+
+test('a mistyped price is named', async () => {
+  const prices = small.spec.products.prices.with(2 * 27 + 1, 500);
+  const fit = await fitOf(withColumns(small.spec, { prices }), { solverOptions: { maxIterations: 1 } });
+  expect(fit.warnings[0]).toMatch(/product "2" in market "2", period 8, is \d+ standard deviations/);
 });
 
 describe('a run that gives no estimates says so', () => {

@@ -49,15 +49,14 @@ function valueFunction({ beta, rho0, R, a, b, c }, alpha, box, { discount, order
 }
 
 /** The log likelihood and ξ of a simulated table, and the mean own elasticity, at parameters named as in a fit. */
-export function plainLikelihood(named, { products: table, types, ...settings }) {
+export function plainLikelihood(named, { products: table, types, ...settings }, priceRange) {
   const ids = [...new Set(table.product_ids)];
   const each = (name, keys = ids) => keys.map((key) => named[`${name}[${key}]`]);
   const R = ids.map((row) => ids.map((column) => named[`R[${row},${column}]`]));
   const model = { ...named, beta: each('beta'), rho0: each('rho0'), R };
   const kinds = range(types).map((k) => k + 1);
   const alphas = each('alpha', kinds);
-  const pricesOf = (id) => table.prices.filter((_, row) => table.product_ids[row] === id);
-  const box = ids.map((id) => [Math.min(...pricesOf(id)), Math.max(...pricesOf(id))]);
+  const box = ids.map((id) => priceRange[id]);
   const values = alphas.map((alpha) => valueFunction(model, alpha, box, settings));
   const result = { logLikelihood: 0, xi: [], elasticity: 0 };
   let masses;

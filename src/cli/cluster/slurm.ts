@@ -35,6 +35,7 @@ function innerCommand(program: Command, words: readonly string[]): Command {
     const names = listNames(splittable.map((candidate) => candidate.name()));
     throw new InputError(`${quote(words[0])} cannot be split. After --, begin with one of ${names}.`);
   }
+  if (words.some((word) => word === '--help' || word === '-h')) command.help();
   for (const [flag, ours] of Object.entries(REPLACED)) {
     if (splitFlags(command, words, [flag]).named.length > 0)
       throw new InputError(`Remove --${flag} from the command. Give blp slurm ${ours}, before the --.`);

@@ -13,6 +13,7 @@ export function addDesignFlags(command: Command, draws: number): Command {
     .option('--discount <number>', "consumers' discount factor (default: 0.96)", anyNumber)
     .option('--order <count>', "the order of the value function's polynomial (default: 4)", anyNumber)
     .option('--quadrature <count>', 'Gauss-Hermite nodes in each dimension (default: 3)', anyNumber)
+    .option('--opening-price <number>', 'where prices begin (default: in their stationary distribution)', anyNumber)
     .option('--types <count>', 'consumer types (default: 1)', anyNumber)
     .optionsGroup('The static design:')
     .option('--draws <count>', `simulated consumers in each market (default: ${draws})`, anyNumber)

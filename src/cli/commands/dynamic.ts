@@ -12,6 +12,6 @@ export function addDynamicCommand(program: Command): void {
   const command = program
     .command('dynamic')
     .description('Estimate demand for a durable good, with consumers who look ahead, and print the estimates.')
-    .argument('<spec>', 'a JSON file that names the table and the discount factor');
+    .argument('<spec>', 'a JSON or YAML file that names the table and the discount factor');
   addShardFlags(addSearchFlags(command)).action(run);
 }

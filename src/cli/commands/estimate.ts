@@ -15,7 +15,7 @@ export function addEstimateCommand(program: Command): void {
   const command = program
     .command('estimate')
     .description('Estimate the model in a spec file, and print the estimates.')
-    .argument('<spec>', 'a JSON file that names the tables and the model');
+    .argument('<spec>', 'a JSON or YAML file that names the tables and the model');
   addSearchFlags(command)
     .option('--out <file>', 'save the fit, to load or export later')
     .addOption(new Option('--formulation <name>', 'the form of the MPEC').choices(FORMULATIONS))

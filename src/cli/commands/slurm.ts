@@ -11,6 +11,10 @@ const OUR_OPTIONS = ['array', 'chdir', 'cpus-per-task', 'error', 'output', 'quie
 function parseSbatchOption(text: string): string {
   const name = /^--([a-z][a-z-]*)(=|$)/.exec(text)?.[1];
   if (name === undefined) throw new InvalidArgumentError('Give one long option, as in --sbatch=--account=econ.');
+  if (name === 'dependency')
+    throw new InvalidArgumentError(
+      'The merge waits for the shards, and sbatch takes one --dependency. Use --dry-run, and add yours to the first command.',
+    );
   if (OUR_OPTIONS.includes(name)) throw new InvalidArgumentError(`blp slurm decides sbatch's --${name} itself.`);
   return text;
 }

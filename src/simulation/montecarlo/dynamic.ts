@@ -13,7 +13,7 @@ import {
 import type { Design } from './design.js';
 
 const OPTIONS = ['markets', 'periods', 'products', 'discount', 'order', 'quadrature', 'types'] as const;
-type Settings = Readonly<Record<(typeof OPTIONS)[number], number>>;
+type Settings = Readonly<Record<(typeof OPTIONS)[number], number> & { openingPrice?: number }>;
 
 function trueElasticity({ spec, truth }: DynamicSimulation): number {
   return withDynamicProgram(readDynamicData(spec).problem, (model) => {
@@ -26,7 +26,10 @@ const defaults = resolveDynamicDesign({});
 const options = OPTIONS.map((name) => [name, dynamicDesignKeys[name].default(defaults[name])]);
 
 export const dynamicDesign: Design<Settings> = {
-  options: Object.fromEntries(options) as Design<Settings>['options'],
+  options: {
+    ...Object.fromEntries(options),
+    openingPrice: dynamicDesignKeys.openingPrice,
+  } as Design<Settings>['options'],
   check: (settings) => void resolveDynamicDesign(settings),
   truth: (settings) => dynamicTruth(resolveDynamicDesign(settings)),
   simulate(settings, seed) {
