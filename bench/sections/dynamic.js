@@ -4,6 +4,7 @@ import { figures, table } from '../markdown.js';
 import { inTurn } from '../measuring.js';
 
 const THREADS = 2;
+const OPENING_PRICE = 10;
 
 /** Dubé, Fox and Su's Tables 3 and 4, in our order of the parameters. Their price coefficient is −α. */
 const PUBLISHED = {
@@ -37,7 +38,12 @@ async function alphaErrors(design) {
   const { covariance, standardErrors } = await estimateDynamic(simulateDynamic(design).spec);
   const others = [...covariance.labels.keys()].filter((i) => covariance.labels[i] !== 'b');
   const given = inverse(inverse(new Matrix(covariance.matrix)).selection(others, others));
-  return { free: standardErrors['alpha[1]'], knownB: Math.sqrt(given.diag()[covariance.labels.indexOf('alpha[1]')]) };
+  const falling = await estimateDynamic(simulateDynamic({ ...design, openingPrice: OPENING_PRICE }).spec);
+  return {
+    falling: falling.standardErrors['alpha[1]'],
+    free: standardErrors['alpha[1]'],
+    knownB: Math.sqrt(given.diag()[covariance.labels.indexOf('alpha[1]')]),
+  };
 }
 
 /** How far the default v moves the estimates, in standard errors, when a much finer one made the data. */
@@ -50,6 +56,14 @@ async function approximationError(design, finer) {
   );
   const { approximationShift: predicted, bellmanResidualBetweenNodes: residual } = checks;
   return { ...finer, shift: Math.max(...moves.map(Math.abs)), predicted, residual };
+}
+
+/** Seconds for one start on one thread, with standard errors. */
+async function secondsByProducts(design, counts) {
+  return inTurn(counts, async (products) => {
+    const { converged, seconds } = await estimateDynamic(simulateDynamic({ ...design, products }).spec);
+    return { products, converged, seconds };
+  });
 }
 
 export async function run({ trial }) {
@@ -70,7 +84,8 @@ export async function run({ trial }) {
     };
   });
   const types = await monteCarlo({ ...common, types: 2, replications: many / 2, starts: 1, method: 'nfp' });
-  return { ...size, many, studies, alpha: await alphaErrors(design), types: kept(types) };
+  const sizes = await secondsByProducts(design, trial ? [1, 2] : [1, 2, 3, 4]);
+  return { ...size, many, studies, sizes, alpha: await alphaErrors(design), types: kept(types) };
 }
 
 const fixed = (value, digits = 4) => (Number.isFinite(value) ? value.toFixed(digits) : 'n/a');
@@ -111,7 +126,7 @@ function differences({ studies, alpha }) {
       "- **α is half as precise as in Table 3.** Its RMSE here matches its standard error, the bound that this design's " +
         'information sets, so a better search could not close the gap. The appendix does not give its whole design. In ours α ' +
         `must be told from b, the source of endogeneity: in one sample its standard error is ${fixed(alpha.free)}, and would be ` +
-        `${fixed(alpha.knownB)} were b known. Prices that start far from their mean would sharpen α too. We cannot tell what theirs did.`,
+        `${fixed(alpha.knownB)} were b known. With prices that fall from ${OPENING_PRICE}, and do not begin in their stationary distribution, it is ${fixed(alpha.falling)}. We cannot tell which design was theirs.`,
       '- **At 0.99 most of our RMSEs are far below Table 4’s.** Theirs for R are larger than least squares on the prices alone ' +
         'would give, and their two methods disagree on the same data, so those figures are unlikely to be all of the ' +
         'maximum. They also fit five coefficients a dimension on four nodes there, where we keep five.',
@@ -128,6 +143,12 @@ export function render(results) {
       `a computer of 2011. The last three columns are from ${many} further replications, by MPEC from one start.`,
     ...studies.flatMap((study) => renderStudy(study, results)),
     ...differences(results),
+    `**Products.** One start by MPEC, with standard errors, takes ${results.sizes
+      .map(
+        ({ products, converged, seconds }) =>
+          `${figures(seconds)} s with ${products}${converged ? '' : ' (not converged)'}`,
+      )
+      .join(', ')}.`,
     `**Two types**, at δ = 0.96, by NFP from one start: ${types.convergedCount} of ${many / 2} replications converged.`,
     table(
       types.parameters.filter(({ name }) => /^(beta|alpha|mass\[1)/.test(name)),

@@ -37,7 +37,7 @@ export class BellmanTerm implements DifferencedTerm {
     const grid = (this.grid = new ChebyshevGrid(order, box));
     const { size } = grid;
     this.discount = discount;
-    this.expectation = new Expectation(parameters, grid, quadrature);
+    this.expectation = new Expectation(program.workspace, parameters, grid, quadrature);
     this.nodes = grid.nodes().map((prices) => ({ prices, basis: grid.basis(prices) }));
     const label = (index: number): string => `${Math.floor(index / size) + 1},${index % size}`;
     this.weights = program.addVariables({ name: 'weights', size: types * size, label });

@@ -11,6 +11,9 @@ import { plannedSearch, type SearchPlan } from './searcher.js';
 import type { DynamicSpec } from './spec.js';
 import { dataDrivenStart, seededStart } from './starts.js';
 
+/** A second-order correction can turn a step from a feasible point uphill, and then no restoration makes progress. */
+const IPOPT_OPTIONS = { max_soc: 0 };
+
 /** A spec with its data read and its starts chosen. */
 export interface DynamicEstimation {
   readonly spec: DynamicSpec;
@@ -36,7 +39,17 @@ export async function prepareDynamic(spec: DynamicSpec): Promise<DynamicEstimati
   const starts = withDynamicProgram({ ...problem, quadrature: Math.min(2, problem.quadrature) }, (model) =>
     startsOf(model, spec),
   );
-  return { spec, data, plan: { problem, method, solver, solverOptions: { ...common, ipoptOptions: ipopt }, starts } };
+  return {
+    spec,
+    data,
+    plan: {
+      problem,
+      method,
+      solver,
+      solverOptions: { ...common, ipoptOptions: solver === 'ipopt' ? { ...IPOPT_OPTIONS, ...ipopt } : ipopt },
+      starts,
+    },
+  };
 }
 
 /** Searches from these starts, across the threads. Those not begun when the run is stopped are left out. */

@@ -2,7 +2,9 @@
 // alone, so v is summed onto the points one product at a time, at a cost per point that does not grow with the weights.
 import { productRule } from '../integration/gauss-hermite.js';
 import type { Rule } from '../integration/rule.js';
+import type { DenseKernels, Workspace } from '../runtime/workspace.js';
 import type { ChebyshevGrid } from './chebyshev.js';
+import { MeanLog } from './mean-log.js';
 import type { Parameters } from './parameters.js';
 
 /** One product's values at each of its pairs of shocks, and the expectation's derivatives in them. */
@@ -15,26 +17,41 @@ interface Draws {
   readonly byUtility: Float64Array;
 }
 
+function transpose(matrix: Float64Array, rows: number, out: Float64Array): void {
+  const columns = matrix.length / rows;
+  for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) out[j * rows + i] = matrix[i * columns + j];
+}
+
 export class Expectation {
+  private readonly dense: DenseKernels;
   private readonly shocks: Rule;
   private readonly pairs: number;
   private readonly draws: Draws[];
-  /** Stage j has the first j products at their shocks and the rest as weights. The last is v at every point. */
+  /** Stage j is indexed by the polynomials of the products from j on, and then by the others' shocks. The last is v. */
   private readonly stages: Float64Array[];
   private readonly adjoints: Float64Array[];
+  /** Room for the transposes of an adjoint and of a product's polynomials. */
+  private readonly turned: Float64Array[];
+  private readonly square: Float64Array;
   private readonly pointWeights: Float64Array;
   /** At each point, exp v and the sum of all the exponentials. */
   private readonly waiting: Float64Array;
   private readonly totals: Float64Array;
+  private readonly shifts: Float64Array;
+  private readonly meanLog: MeanLog;
 
   constructor(
+    { arena, dense }: Workspace,
     private readonly parameters: Parameters,
     private readonly grid: ChebyshevGrid,
     nodes: number,
   ) {
     const { dimensions, width } = grid;
     const pairs = (this.pairs = nodes * nodes);
-    const zeros = (length: number): Float64Array => new Float64Array(length);
+    // The kernel takes exponentials two at a time.
+    const even = (length: number): number => length + (length % 2);
+    const zeros = (length: number): Float64Array => arena.floats(even(length)).subarray(0, length);
+    this.dense = dense;
     this.shocks = productRule(nodes, 2);
     this.draws = Array.from({ length: dimensions }, () => ({
       prices: zeros(pairs),
@@ -45,15 +62,19 @@ export class Expectation {
       byUtility: zeros(pairs),
     }));
     this.stages = Array.from({ length: dimensions + 1 }, (_, j) => zeros(pairs ** j * width ** (dimensions - j)));
-    this.adjoints = this.stages.map((stage) => stage.slice());
+    this.adjoints = this.stages.map((stage) => zeros(stage.length));
+    this.turned = this.stages.slice(0, -1).map((stage) => zeros(stage.length));
+    this.square = zeros(width * pairs);
     this.pointWeights = productRule(nodes, 2 * dimensions).weights;
     this.waiting = zeros(this.pointWeights.length);
     this.totals = zeros(this.pointWeights.length);
+    this.shifts = zeros(even(this.pointWeights.length));
+    this.meanLog = new MeanLog(this.pointWeights);
   }
 
   /** For a type whose v has these weights, at today's prices. */
   at(theta: Float64Array, type: number, weights: Float64Array, prices: ArrayLike<number>): number {
-    const { draws, pairs, pointWeights, waiting, totals } = this;
+    const { draws, pairs, waiting, totals } = this;
     this.stages[0].set(weights);
     let top = -Infinity;
     for (let j = 0; j < draws.length; j++) {
@@ -73,12 +94,9 @@ export class Expectation {
         for (let r = 0; r < pairs; r++) totals[outer * pairs + r] = before + attractions[r];
       }
     }
-    let mean = 0;
-    for (let point = 0; point < values.length; point++) {
-      totals[point] += waiting[point] = Math.exp(values[point] - top);
-      mean += pointWeights[point] * Math.log(totals[point]);
-    }
-    return top + mean;
+    const shifts = this.shifts.fill(top).byteOffset;
+    this.dense.exponentiate(waiting.byteOffset, values.byteOffset, shifts, totals.byteOffset, this.shifts.length);
+    return top + this.meanLog.of(totals);
   }
 
   /** After `at` with the same arguments: adds `scale` times its gradient in θ, and returns that in the weights. */
@@ -155,45 +173,53 @@ export class Expectation {
     parameters.addForecastGradient(out, j, today, 0, byMean);
   }
 
-  /** to[outer, r, inner] = Σ_i polynomials[r, i] · from[outer, i, inner] */
+  /** to[rest, r] = Σ_i from[i, rest] · polynomials[r, i] */
   private contract(j: number): void {
-    const { pairs } = this;
-    const { width, dimensions } = this.grid;
-    const [from, to, { polynomials }] = [this.stages[j], this.stages[j + 1], this.draws[j]];
-    const [outers, inners] = [pairs ** j, width ** (dimensions - j - 1)];
-    for (let outer = 0, target = 0; outer < outers; outer++) {
-      for (let r = 0; r < pairs; r++) {
-        for (let inner = 0; inner < inners; inner++) {
-          let sum = 0;
-          for (let i = 0; i < width; i++)
-            sum += polynomials[r * width + i] * from[(outer * width + i) * inners + inner];
-          to[target++] = sum;
-        }
-      }
-    }
+    const { pairs, square } = this;
+    const { width } = this.grid;
+    const [from, to] = [this.stages[j], this.stages[j + 1]];
+    const rest = from.length / width;
+    transpose(this.draws[j].polynomials, pairs, square);
+    this.dense.multiplyAdd(
+      to.fill(0).byteOffset,
+      pairs,
+      from.byteOffset,
+      1,
+      rest,
+      square.byteOffset,
+      pairs,
+      rest,
+      pairs,
+      width,
+      1,
+    );
   }
 
   /** The reverse of `contract`: derivatives in the stage before, and in product j's prices by way of v. */
   private contractBack(j: number): void {
-    const { pairs } = this;
-    const { width, dimensions } = this.grid;
-    const [from, byFrom, byTo] = [this.stages[j], this.adjoints[j], this.adjoints[j + 1]];
+    const { dense, pairs, square } = this;
+    const { width } = this.grid;
     const { polynomials, slopes, byPrice } = this.draws[j];
-    const [outers, inners] = [pairs ** j, width ** (dimensions - j - 1)];
-    byFrom.fill(0);
-    byPrice.fill(0);
-    for (let outer = 0, target = 0; outer < outers; outer++) {
-      for (let r = 0; r < pairs; r++) {
-        for (let inner = 0; inner < inners; inner++) {
-          const adjoint = byTo[target++];
-          let slope = 0;
-          for (let i = 0, source = outer * width * inners + inner; i < width; i++, source += inners) {
-            byFrom[source] += polynomials[r * width + i] * adjoint;
-            slope += slopes[r * width + i] * from[source];
-          }
-          byPrice[r] += slope * adjoint;
-        }
-      }
+    const [from, byTo, turned] = [this.stages[j], this.adjoints[j + 1].byteOffset, this.turned[j]];
+    const rest = from.length / width;
+    dense.multiplyAdd(
+      turned.fill(0).byteOffset,
+      width,
+      byTo,
+      pairs,
+      1,
+      polynomials.byteOffset,
+      width,
+      rest,
+      width,
+      pairs,
+      1,
+    );
+    transpose(turned, rest, this.adjoints[j]);
+    dense.multiplyAdd(square.fill(0).byteOffset, pairs, from.byteOffset, rest, 1, byTo, pairs, width, pairs, rest, 1);
+    for (let r = 0; r < pairs; r++) {
+      byPrice[r] = 0;
+      for (let i = 0; i < width; i++) byPrice[r] += slopes[r * width + i] * square[i * pairs + r];
     }
   }
 }

@@ -12,6 +12,7 @@ export interface DenseKernels {
   addMultiple(y: Address, scale: number, x: Address, length: number): void;
   setMultiple(y: Address, scale: number, x: Address, length: number): void;
   dot(a: Address, b: Address, length: number): number;
+  exponentiate(out: Address, x: Address, shift: Address, sums: Address, width: number): void;
   unpackHalf(square: Address, packed: Address, size: number): void;
   solveLu(factors: Address, size: number, pivots: Address, b: Address, width: number): void;
   solveLuTransposed(factors: Address, size: number, pivots: Address, b: Address): void;
