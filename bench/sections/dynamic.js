@@ -1,4 +1,3 @@
-import { inverse, Matrix } from 'ml-matrix';
 import { estimateDynamic, monteCarlo, simulateDynamic } from '../../dist/index.js';
 import { figures, table } from '../markdown.js';
 import { inTurn } from '../measuring.js';
@@ -33,17 +32,13 @@ function largestGap({ samples }) {
   return Math.max(...samples.flatMap(({ runs: [a, b] }) => a.estimates.map((x, i) => Math.abs(x - b.estimates[i]))));
 }
 
-/** α's standard error in one sample, and what it would be if b were known. */
+/** α's standard error in one sample of stationary prices, and in one of falling prices. */
 async function alphaErrors(design) {
-  const { covariance, standardErrors } = await estimateDynamic(simulateDynamic(design).spec);
-  const others = [...covariance.labels.keys()].filter((i) => covariance.labels[i] !== 'b');
-  const given = inverse(inverse(new Matrix(covariance.matrix)).selection(others, others));
-  const falling = await estimateDynamic(simulateDynamic({ ...design, openingPrice: OPENING_PRICE }).spec);
-  return {
-    falling: falling.standardErrors['alpha[1]'],
-    free: standardErrors['alpha[1]'],
-    knownB: Math.sqrt(given.diag()[covariance.labels.indexOf('alpha[1]')]),
-  };
+  const [stationary, falling] = await inTurn([undefined, OPENING_PRICE], async (openingPrice) => {
+    const { standardErrors } = await estimateDynamic(simulateDynamic({ ...design, openingPrice }).spec);
+    return standardErrors['alpha[1]'];
+  });
+  return { stationary, falling };
 }
 
 /** How far the default v moves the estimates, in standard errors, when a much finer one made the data. */
@@ -124,11 +119,11 @@ function differences({ studies, alpha }) {
     'An RMSE from 20 replications is itself uncertain by about 16%. Two differences are larger than that allows.',
     [
       "- **α is half as precise as in Table 3.** Its RMSE here matches its standard error, the bound that this design's " +
-        'information sets, so a better search could not close the gap. The appendix does not give its whole design. In ours α ' +
-        `must be told from b, the source of endogeneity: in one sample its standard error is ${fixed(alpha.free)}, and would be ` +
-        `${fixed(alpha.knownB)} were b known. With prices that fall from ${OPENING_PRICE}, and do not begin in their stationary distribution, it is ${fixed(alpha.falling)}. We cannot tell which design was theirs.`,
+        'information sets, so no better search could close the gap: their data must say more about α than ours. The appendix ' +
+        `does not give all of its design, and what it leaves out matters. In one sample α's standard error is ${fixed(alpha.stationary)} ` +
+        `with our stationary prices, and ${fixed(alpha.falling)} with prices that fall from ${OPENING_PRICE}. That closes only part of the gap.`,
       '- **At 0.99 most of our RMSEs are far below Table 4’s.** Theirs for R are larger than least squares on the prices alone ' +
-        'would give, and their two methods disagree on the same data, so those figures are unlikely to be all of the ' +
+        'would give, and their two methods disagree on the same data, so those figures are unlikely to come from searches that all reached the ' +
         'maximum. They also fit five coefficients a dimension on four nodes there, where we keep five.',
     ].join('\n'),
     `On data made with order ${order} and quadrature ${quadrature}, the defaults move no estimate by more than ${errors.join(', and ')}.`,

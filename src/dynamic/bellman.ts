@@ -8,7 +8,7 @@ import { Expectation } from './expectation.js';
 import type { Parameters } from './parameters.js';
 import { INNER_TOLERANCE, type DynamicProblem } from './problem.js';
 
-const MAX_NEWTON_STEPS = 50;
+const MAX_NEWTON_STEPS = 100;
 
 /** One type's weights, its equations and their Jacobian, whose rows are the nodes. */
 interface TypeBlock {
@@ -89,24 +89,27 @@ export class BellmanTerm implements DifferencedTerm {
     return largestMagnitude(residuals);
   }
 
-  private residual(type: number, prices: number[], basis: Float64Array): number {
+  private residual(type: number, prices: number[], basis: Float64Array, discount = this.discount): number {
     const { weights } = this.blocks[type];
-    return dot(basis, weights) - this.discount * this.expectation.at(this.theta.values, type, weights, prices);
+    return dot(basis, weights) - discount * this.expectation.at(this.theta.values, type, weights, prices);
   }
 
-  private fill(type: number, withJacobian: boolean): void {
+  private fill(type: number, withJacobian: boolean, discount = this.discount): void {
     const { residuals, byTheta, byWeights } = this.blocks[type];
     const { values: theta, size } = this.theta;
     this.nodes.forEach(({ prices, basis }, node) => {
-      residuals[node] = this.residual(type, prices, basis);
+      residuals[node] = this.residual(type, prices, basis, discount);
       if (!withJacobian) return;
       const row = byTheta.subarray(node * size, (node + 1) * size).fill(0);
-      const future = this.expectation.addGradient(theta, type, prices, -this.discount, row);
+      const future = this.expectation.addGradient(theta, type, prices, -discount, row);
       for (let i = 0; i < basis.length; i++) byWeights[node * basis.length + i] = basis[i] + future[i];
     });
   }
 
-  /** Newton's method, which here is policy iteration. The plain contraction would gain only a factor of δ a step. */
+  /**
+   * Newton's method, which here is policy iteration. The plain contraction would gain only a factor of δ a step. The first
+   * steps double the horizon 1 / (1 − δ) up to the consumers' own, so as to follow the root that begins at v = 0.
+   */
   private solve(type: number): boolean {
     const { workspace } = this.program;
     const { weights, residuals, byWeights } = this.blocks[type];
@@ -115,14 +118,15 @@ export class BellmanTerm implements DifferencedTerm {
       const [factors, order] = [arena.floats(length * length).byteOffset, arena.ints(length).byteOffset];
       const task = arena.intsFrom([length, byWeights.byteOffset, factors, order]);
       for (let step = 0; step < MAX_NEWTON_STEPS; step++) {
-        this.fill(type, true);
+        const discount = Math.min(this.discount, 1 - 2 ** -(step + 1));
+        this.fill(type, true, discount);
         const error = largestMagnitude(residuals);
         if (!Number.isFinite(error)) return false;
         const magnitude = weights.reduce((sum, weight) => sum + Math.abs(weight), 1);
         workspace.pool.run('factorListed', task.byteOffset, 1);
         workspace.dense.solveLu(factors, length, order, residuals.byteOffset, 1);
         for (let i = 0; i < length; i++) weights[i] -= residuals[i];
-        if (error <= INNER_TOLERANCE * magnitude) return true;
+        if (discount === this.discount && error <= INNER_TOLERANCE * magnitude) return true;
       }
       return false;
     });

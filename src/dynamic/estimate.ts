@@ -11,9 +11,6 @@ import { plannedSearch, type SearchPlan } from './searcher.js';
 import type { DynamicSpec } from './spec.js';
 import { dataDrivenStart, seededStart } from './starts.js';
 
-/** A second-order correction can turn a step from a feasible point uphill, and then no restoration makes progress. */
-const IPOPT_OPTIONS = { max_soc: 0 };
-
 /** A spec with its data read and its starts chosen. */
 export interface DynamicEstimation {
   readonly spec: DynamicSpec;
@@ -46,7 +43,7 @@ export async function prepareDynamic(spec: DynamicSpec): Promise<DynamicEstimati
       problem,
       method,
       solver,
-      solverOptions: { ...common, ipoptOptions: solver === 'ipopt' ? { ...IPOPT_OPTIONS, ...ipopt } : ipopt },
+      solverOptions: { ...common, ipoptOptions: ipopt },
       starts,
     },
   };
