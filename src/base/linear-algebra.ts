@@ -54,9 +54,11 @@ export function inverseRoot(s: Matrix): Matrix | undefined {
   return cholesky.solve(lower).transpose();
 }
 
-/** Eigenvalues in ascending order, with the eigenvectors as columns. */
+/** Eigenvalues in ascending order, with the eigenvectors as columns. All are NaN if the matrix is too large to square. */
 export function symmetricEigen(matrix: Matrix): { values: number[]; vectors: Matrix } {
   if (matrix.rows === 0) return { values: [], vectors: matrix };
+  // The decomposition throws a TypeError once it meets a NaN, whether given or made by an overflow.
+  if (!Number.isFinite(matrix.norm())) return { values: matrix.diag().fill(NaN), vectors: matrix.clone().fill(NaN) };
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(matrix, { assumeSymmetric: true });
   return { values: realEigenvalues, vectors: eigenvectorMatrix };
 }

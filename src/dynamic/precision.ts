@@ -55,7 +55,7 @@ function inverseInformation(information: Matrix): Matrix | undefined {
   const scaled = symmetrised(information).divRowVector(units).divColumnVector(units);
   if (!isFiniteMatrix(scaled)) return undefined;
   const { values, vectors } = symmetricEigen(scaled);
-  if (values[0] <= SMALLEST_EIGENVALUE) return undefined;
+  if (!(values[0] > SMALLEST_EIGENVALUE)) return undefined;
   const root = vectors.divRowVector(values.map(Math.sqrt)).divColumnVector(units);
   return root.mmul(root.transpose());
 }

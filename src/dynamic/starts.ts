@@ -88,7 +88,7 @@ export function dataDrivenStart(model: DynamicProgram): Float64Array {
   }
 }
 
-/** Start 0 is the first. The others scatter around it, with R shrunk so that prices stay stationary. */
+/** Start 0 is the first. The others scatter around it: least in the prices' process, which the prices alone pin down. */
 export function seededStart(parameters: Parameters, first: Float64Array, seed: number, index: number): Float64Array {
   if (index === 0) return first;
   const random = new Random(seed, STREAM, index);
@@ -96,8 +96,8 @@ export function seededStart(parameters: Parameters, first: Float64Array, seed: n
   return first.map((value, at) => {
     if (at < parameters.alpha) return value + level + random.between(-1, 1);
     if (at < parameters.rho) return value * 2 ** random.between(-1, 1);
-    if (at < parameters.lags) return value + random.between(-0.2, 0.2);
-    if (at < parameters.logA) return value * random.between(0.5, 1);
+    if (at < parameters.lags) return value + random.between(-0.05, 0.05);
+    if (at < parameters.logA) return value * random.between(0.9, 1);
     return value + (at < parameters.logOdds ? random.between(-0.5, 0.5) : random.between(-2, 2));
   });
 }

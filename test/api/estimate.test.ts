@@ -10,11 +10,14 @@ test('the package exports little', () => {
     'ComputationError',
     'InputError',
     'estimate',
+    'estimateDynamic',
     'loadFit',
+    'monteCarlo',
     'readSpec',
     'readTable',
     'saveFit',
     'simulate',
+    'simulateDynamic',
     'sparsity',
   ]);
 });
