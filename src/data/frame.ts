@@ -83,7 +83,7 @@ export class Frame {
     }
     const remedy = text.endsWith('%')
       ? 'Write a percentage as a fraction: 0.125 for 12.5%.'
-      : 'Write numbers like 1234.5, with no units or separators. In a formula, put a column of categories inside C().';
+      : 'Write numbers like 1234.5, with no units or separators. If it is a category in a formula, put the column inside C().';
     return `${this.place(row, name)}: ${quote(text)} is not a finite number. ${remedy}`;
   }
 }

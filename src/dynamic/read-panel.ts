@@ -8,7 +8,7 @@ import { gather, sum } from '../model/build/groups.js';
 import { mapRoles, requireRoles } from '../model/build/roles.js';
 import { SMALLEST_OUTSIDE_SHARE } from '../model/build/shares.js';
 import { expectedBox, withRanges } from './box.js';
-import { buildPanel, type PanelMarket } from './panel.js';
+import { buildPanel, laterPeriods, sharesIn, type Panel, type PanelMarket } from './panel.js';
 import { outlierWarnings, regressPrices } from './price-process.js';
 import { checkEnoughPeriods, checkGridFits, checkPeriodsFit, withDefaults, type DynamicProblem } from './problem.js';
 import { arrangeRows } from './read-periods.js';
@@ -95,6 +95,26 @@ function checkVaries(frame: Frame, role: 'prices' | 'shares', products: readonly
   );
 }
 
+/** The density of the table's shares is that of their log odds over s_0·Π s_j, with s_0 among those who remain. */
+function likelihoodConstant(panel: Panel, shares: Float64Array): number {
+  const { length } = panel.products;
+  let constant = 0;
+  for (const t of laterPeriods(panel)) {
+    constant -= Math.log(sharesIn(panel, t)[length]) + length * Math.log(2 * Math.PI * panel.units.scale);
+    for (let j = 0; j < length; j++) constant -= Math.log(shares[t * length + j]);
+  }
+  return constant;
+}
+
+/** For a spec that does not say what the shares are of. */
+function baseWarnings(markets: readonly PanelMarket[], totals: number[]): string[] {
+  if (markets.some(({ first, count }) => totals.slice(first, first + count).reduce((a, b) => a + b) >= 1)) return [];
+  return [
+    'The shares were read as shares of the consumers who have not yet bought. In each market they sum to less ' +
+      'than 1 over all periods, so they could be shares of all consumers. Set sharesOf to "remaining" or "initial".',
+  ];
+}
+
 export function readDynamicData(spec: DynamicSpec): DynamicData {
   const frame = openFrame(spec);
   const { source, rowCount } = frame.table;
@@ -104,7 +124,7 @@ export function readDynamicData(spec: DynamicSpec): DynamicData {
   checkGridFits(settings, width, source);
   checkPeriodsFit(settings, width, Math.ceil(rowCount / width), source);
   const products = sortedLabels(labels);
-  if (products.levels.some((id) => id.includes(',')) && width > 1)
+  if (products.levels.some((id) => id.includes(',')))
     throw new InputError(
       `${source}, column ${quote(frame.resolve('product_ids'))}: an id has a comma, which would confuse the names R[row,column]. Rename it.`,
     );
@@ -124,30 +144,8 @@ export function readDynamicData(spec: DynamicSpec): DynamicData {
   );
   const logOdds = shares.map((share, at) => Math.log(share / waiting[Math.floor(at / width)]));
   const panel = buildPanel(source, products.levels, markets, prices, logOdds);
-
-  // The density of the shares is that of their log odds over s_0·Π s_j, with s_0 among those who remain.
-  let constant = 0;
-  panel.opens.forEach((opens, t) => {
-    if (opens) return;
-    constant -= Math.log(waiting[t] / (waiting[t] + totals[t])) + width * Math.log(2 * Math.PI * panel.units.scale);
-    for (let j = 0; j < width; j++) constant -= Math.log(shares[t * width + j]);
-  });
-  const mayBeInitial = markets.every(
-    ({ first, count }) => totals.slice(first, first + count).reduce((a, b) => a + b) < 1,
-  );
-  const warnings =
-    spec.sharesOf === undefined && mayBeInitial
-      ? [
-          'The shares were read as shares of the consumers who have not yet bought. In each market they sum to less ' +
-            'than 1 over all periods, so they could be shares of all consumers. Set sharesOf to "remaining" or "initial".',
-        ]
-      : [];
   const regression = regressPrices(panel);
   const box = withRanges(panel, expectedBox(panel, regression, settings.discount), spec.priceRange ?? {});
-  return {
-    problem: { ...settings, panel, box },
-    rows,
-    constant,
-    warnings: [...warnings, ...outlierWarnings(panel, regression)],
-  };
+  const warnings = [...(spec.sharesOf ? [] : baseWarnings(markets, totals)), ...outlierWarnings(panel, regression)];
+  return { problem: { ...settings, panel, box }, rows, constant: likelihoodConstant(panel, shares), warnings };
 }

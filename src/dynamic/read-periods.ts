@@ -8,7 +8,7 @@ import type { PanelMarket } from './panel.js';
 
 const RENUMBER = 'Number the periods 1, 2, 3 and so on, in order of time.';
 
-export interface Arrangement {
+interface Arrangement {
   readonly markets: readonly PanelMarket[];
   /** The table's row for each period and product. */
   readonly rows: Int32Array;
