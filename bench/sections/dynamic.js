@@ -116,7 +116,9 @@ function differences({ studies, alpha }) {
   );
   const { order, quadrature } = studies[0].approximation;
   return [
-    'An RMSE from 20 replications is itself uncertain by about 16%. Two differences are larger than that allows.',
+    'An RMSE from 20 replications is itself uncertain by about 16%. Table 3’s for the intercepts are within twice that of ' +
+      'ours in the longer study. Both are large since v offsets most of a rise in β, and the more so as δ nears 1. Two ' +
+      'differences are larger than chance allows.',
     [
       "- **α is half as precise as in Table 3.** Its RMSE here matches its standard error, the bound that this design's " +
         'information sets, so no better search could close the gap: their data must say more about α than ours. The appendix ' +
