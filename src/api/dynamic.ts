@@ -1,13 +1,10 @@
 import type { DynamicResult } from '../dynamic/result.js';
-import { checkDynamicSpec, type DynamicSpec } from '../dynamic/spec.js';
+import { checkDynamicSpec } from '../dynamic/spec-schema.js';
+import type { DynamicSpec } from '../dynamic/spec.js';
 import { summariseDynamic } from '../report/dynamic.js';
 import { resultJson, type ResultJson } from '../report/json.js';
-import {
-  resolveDynamicDesign,
-  simulateDynamicDesign,
-  type DynamicSimulation,
-  type DynamicSimulationOptions,
-} from '../simulation/dynamic.js';
+import { resolveDynamicDesign } from '../simulation/dynamic-design.js';
+import { simulateDynamicDesign, type DynamicSimulation, type DynamicSimulationOptions } from '../simulation/dynamic.js';
 
 export type { DynamicSimulation, DynamicSimulationOptions, DynamicSpec };
 

@@ -1,8 +1,7 @@
 // A Monte Carlo study on disk: a piece for each replication, and in the manifest all that their summary needs.
 import type { Shard } from '../base/shard.js';
 import { type CollectedStudy, type OpenStudy, openStudy } from '../io/study-folder.node.js';
-import type { Replication } from '../simulation/montecarlo/replicate.js';
-import type { Study } from '../simulation/montecarlo/study.js';
+import type { Replication, Study } from '../simulation/montecarlo/records.js';
 
 /** Where a study is kept, and which part of it to run. */
 export interface Keeping {

@@ -1,7 +1,8 @@
 import { openFolder } from '#monte-carlo-folder';
 import { summariseMonteCarlo } from '../report/monte-carlo.js';
-import { type Replication, runReplications } from '../simulation/montecarlo/replicate.js';
-import { planStudy, type Study } from '../simulation/montecarlo/study.js';
+import type { Replication, Study } from '../simulation/montecarlo/records.js';
+import { runReplications } from '../simulation/montecarlo/replicate.js';
+import { planStudy } from '../simulation/montecarlo/study.js';
 import { summariseStudy } from '../simulation/montecarlo/summarise.js';
 import type { Keeping } from './monte-carlo-folder.node.js';
 import type { MonteCarlo, MonteCarloOptions } from './monte-carlo.js';

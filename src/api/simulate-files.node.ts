@@ -4,7 +4,8 @@ import { InputError } from '../base/errors.js';
 import { writeTable } from '../io/write-table.node.js';
 import { writeText } from '../io/write-text.node.js';
 import { resolveDesign } from '../simulation/design.js';
-import { resolveDynamicDesign, simulateDynamicDesign } from '../simulation/dynamic.js';
+import { resolveDynamicDesign } from '../simulation/dynamic-design.js';
+import { simulateDynamicDesign } from '../simulation/dynamic.js';
 import { simulate } from './simulate.js';
 
 type Columns = Parameters<typeof writeTable>[1];

@@ -6,15 +6,13 @@ import { quote, suggest } from '../data/wording.js';
 import type { Box } from './chebyshev.js';
 import type { Panel } from './panel.js';
 import type { PriceProcess } from './price-process.js';
+import type { PriceRanges } from './spec.js';
 
 /** Future prices count while δ^h times their density, relative to its peak, is above this. */
 const LEAST_WEIGHT = 0.05;
 const LONGEST_HORIZON = 1000;
 /** Prices that explode are followed for this many widths of the data. */
 const FARTHEST = 10;
-
-/** Each product's lowest and highest price, in the user's units. */
-export type PriceRanges = Readonly<Record<string, readonly number[]>>;
 
 function observedBox({ products: { length }, prices }: Panel): Box {
   const [lower, upper] = [Infinity, -Infinity].map((start) => new Float64Array(length).fill(start));

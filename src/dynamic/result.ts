@@ -1,8 +1,7 @@
 import type { Labelled, Status } from '../estimation/result.js';
 import type { Method } from '../model/spec.js';
 import type { SolverName } from '../solvers/solution.js';
-import type { PriceRanges } from './box.js';
-import type { DynamicSettings } from './spec.js';
+import type { DynamicSettings, PriceRanges } from './spec.js';
 
 /** What was verified at the estimates, without relying on the solver. NaN where it could not be computed. */
 export interface DynamicChecks {

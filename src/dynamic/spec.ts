@@ -1,14 +1,5 @@
-import * as z from 'zod';
-import { byName, callback, checkShape, choice, closed, finite, wholeNumber } from '../data/schema.js';
-import { searchKeys, tableKeys } from '../model/spec-schema.js';
 import type { EstimationSpec } from '../model/spec.js';
 import type { Iteration } from '../solvers/solution.js';
-import type { PriceRanges } from './box.js';
-
-const MAX_TYPES = 8;
-const MAX_ORDER = 40;
-const MAX_QUADRATURE = 30;
-const SHARE_BASES = ['remaining', 'initial'] as const;
 
 /** What both the estimator and the simulator need to know of the model. */
 export interface DynamicSettings {
@@ -22,7 +13,8 @@ export interface DynamicSettings {
   readonly types?: number;
 }
 
-type SharedKey = keyof typeof tableKeys | keyof typeof searchKeys;
+/** Each product's lowest and highest price, in the user's units. */
+export type PriceRanges = Readonly<Record<string, readonly number[]>>;
 
 /** What `estimateDynamic` takes. */
 export interface DynamicSpec
@@ -40,30 +32,4 @@ export interface DynamicSpec
   readonly start?: Readonly<Record<string, number>>;
   /** Called at each of the solver's iterations, whose objective is minus the log likelihood. Return false to stop. */
   readonly onIteration?: (progress: Iteration & { readonly start: number }) => unknown;
-}
-
-export const settingKeys = {
-  discount: z.number('must be a number from 0 up to but not including 1, such as 0.96.').min(0).lt(1),
-  order: wholeNumber(1, MAX_ORDER).optional(),
-  quadrature: wholeNumber(1, MAX_QUADRATURE).optional(),
-  types: wholeNumber(1, MAX_TYPES).optional(),
-} satisfies Record<keyof DynamicSettings, z.ZodType>;
-
-export const namedValues = byName(finite, '{"alpha[1]": 2}');
-
-const RANGE = 'must be [low, high], with low below high.';
-const range = z.array(finite, RANGE).refine((ends) => ends.length === 2 && ends[0] < ends[1], RANGE);
-
-export const dynamicSpecKeys = {
-  ...tableKeys,
-  ...settingKeys,
-  sharesOf: choice(SHARE_BASES).optional(),
-  priceRange: byName(range, '{"phone": [50, 1200]}').optional(),
-  start: namedValues.optional(),
-  ...searchKeys,
-  onIteration: callback.optional(),
-} satisfies Record<keyof DynamicSpec | SharedKey, z.ZodType>;
-
-export function checkDynamicSpec(spec: unknown, file?: string): asserts spec is DynamicSpec {
-  checkShape(closed(dynamicSpecKeys), spec, 'The dynamic spec', file);
 }

@@ -1,7 +1,8 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { InputError } from '../base/errors.js';
 import { isRecord, toTable, type Table } from '../data/table.js';
-import { checkDynamicSpec, type DynamicSpec } from '../dynamic/spec.js';
+import { checkDynamicSpec } from '../dynamic/spec-schema.js';
+import type { DynamicSpec } from '../dynamic/spec.js';
 import { checkSpec } from '../model/spec-schema.js';
 import type { EstimationSpec } from '../model/spec.js';
 import { parseSpec } from './parse.js';

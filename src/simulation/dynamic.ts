@@ -1,21 +1,14 @@
 // Dubé, Fox and Su's durable good: prices follow their autoregression, and consumers wait by the estimator's own v.
 import { ComputationError, InputError } from '../base/errors.js';
 import { Random } from '../base/random.js';
-import { checkShape, closed, finite, seed, wholeNumber } from '../data/schema.js';
 import { expectedBox } from '../dynamic/box.js';
 import { withNamedValues } from '../dynamic/named-values.js';
 import { buildPanel, sharesIn } from '../dynamic/panel.js';
 import { parameterNames, Parameters } from '../dynamic/parameters.js';
 import { regressPrices } from '../dynamic/price-process.js';
-import {
-  checkEnoughPeriods,
-  checkGridFits,
-  checkPeriodsFit,
-  withDefaults,
-  type DynamicProblem,
-} from '../dynamic/problem.js';
+import { withDefaults, type DynamicProblem } from '../dynamic/problem.js';
 import { withDynamicProgram } from '../dynamic/program.js';
-import { namedValues, settingKeys, type DynamicSettings } from '../dynamic/spec.js';
+import type { DynamicSettings } from '../dynamic/spec.js';
 import { SMALLEST_OUTSIDE_SHARE } from '../model/build/shares.js';
 
 const STREAM = 210;
@@ -34,7 +27,7 @@ export interface DynamicSimulationOptions extends Partial<DynamicSettings> {
   readonly seed?: number;
 }
 
-type DynamicDesign = Required<Omit<DynamicSimulationOptions, 'openingPrice'>> &
+export type DynamicDesign = Required<Omit<DynamicSimulationOptions, 'openingPrice'>> &
   Pick<DynamicSimulationOptions, 'openingPrice'>;
 
 export interface DynamicSimulation {
@@ -44,28 +37,6 @@ export interface DynamicSimulation {
   };
   /** Named as a fit's estimates are. */
   readonly truth: Readonly<Record<string, number>>;
-}
-
-export const dynamicDesignKeys = {
-  ...settingKeys,
-  discount: settingKeys.discount.optional(),
-  markets: wholeNumber(1, 100_000).optional(),
-  periods: wholeNumber(2, 100_000).optional(),
-  products: wholeNumber(1, 1000).optional(),
-  openingPrice: finite.optional(),
-  parameters: namedValues.optional(),
-  seed: seed.optional(),
-};
-
-/** The defaults, overridden by these options once they are checked. */
-export function resolveDynamicDesign(options: DynamicSimulationOptions): DynamicDesign {
-  checkShape(closed(dynamicDesignKeys), options, 'The dynamic design');
-  const { markets = 20, periods = 50, products = 2, discount = 0.96, parameters = {}, seed = 0 } = options;
-  const settings = withDefaults({ ...options, discount });
-  checkGridFits(settings, products, 'The dynamic design');
-  checkPeriodsFit(settings, products, markets * periods, 'The dynamic design');
-  checkEnoughPeriods(products, markets * periods, markets, 'The dynamic design');
-  return { markets, periods, products, ...settings, openingPrice: options.openingPrice, parameters, seed };
 }
 
 function productIds({ products }: DynamicDesign): string[] {

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
 import ts from 'typescript';
-import { dynamicSpecKeys } from '../../src/dynamic/spec.js';
+import { dynamicSpecKeys } from '../../src/dynamic/spec-schema.js';
 import { specSchema } from '../../src/model/spec-schema.js';
 import { runBlp } from '../support/cli.js';
 
@@ -125,6 +125,13 @@ describe('the library', () => {
       .getProperties()
       .map(({ name }) => name)
       .filter((name) => !name.startsWith('#'));
+
+  // Another package's types may need globals that a user's compiler lacks: zod's need the DOM's or Node's URL.
+  test("is declared without any other package's types", () => {
+    const files = program.getSourceFiles().filter((file) => !program.isSourceFileDefaultLibrary(file));
+    expect(files.length).toBeGreaterThan(entries.length);
+    expect(files.map(({ fileName }) => fileName).filter((name) => name.includes('node_modules'))).toEqual([]);
+  });
 
   test('has each export in one row', () => {
     const rows = prose('docs/api.md').match(/^\|.*/gm);

@@ -2,9 +2,7 @@
 import type * as z from 'zod';
 import type { Method } from '../../model/spec.js';
 import type { SolverName } from '../../solvers/solution.js';
-
-/** A design's options with the defaults filled in. They are saved, and sent to other threads. */
-export type DesignSettings = Readonly<Record<string, number | string>>;
+import type { DesignSettings, Estimates } from './records.js';
 
 /** How to estimate one sample. It runs on one thread, since the replications keep the others busy. */
 export interface Search {
@@ -13,20 +11,6 @@ export interface Search {
   readonly starts: number;
   /** Of the starts. It is the same for every method. */
   readonly seed: number;
-}
-
-/** What the best start found. The lists are in the order of the design's `truth`. */
-export interface Estimates {
-  readonly converged: boolean;
-  readonly status: string;
-  readonly objective: number;
-  /** How many of the starts converged, to any optimum. */
-  readonly convergedStarts: number;
-  readonly estimates: readonly number[];
-  /** NaN where there is none. */
-  readonly standardErrors: readonly number[];
-  /** The mean own-price elasticity. */
-  readonly elasticity: number;
 }
 
 /** One replication's data. */

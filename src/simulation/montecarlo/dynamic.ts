@@ -3,13 +3,8 @@ import { meanOwnElasticity } from '../../dynamic/elasticity.js';
 import { maximiseLikelihood } from '../../dynamic/estimate.js';
 import { withDynamicProgram } from '../../dynamic/program.js';
 import { readDynamicData } from '../../dynamic/read-panel.js';
-import {
-  dynamicDesignKeys,
-  dynamicTruth,
-  resolveDynamicDesign,
-  simulateDynamicDesign,
-  type DynamicSimulation,
-} from '../dynamic.js';
+import { dynamicDesignKeys, resolveDynamicDesign } from '../dynamic-design.js';
+import { dynamicTruth, simulateDynamicDesign, type DynamicSimulation } from '../dynamic.js';
 import type { Design } from './design.js';
 
 const OPTIONS = ['markets', 'periods', 'products', 'discount', 'order', 'quadrature', 'types'] as const;

@@ -2,34 +2,13 @@ import { runTasks } from '#tasks';
 import { coreCount } from '#threads';
 import { ComputationError, InputError } from '../../base/errors.js';
 import { Random } from '../../base/random.js';
-import type { Method } from '../../model/spec.js';
 import type { TaskRunner } from '../../runtime/tasks.js';
-import type { Design, Estimates, Sample } from './design.js';
+import type { Design, Sample } from './design.js';
 import { DESIGNS } from './designs.js';
-import type { Study } from './study.js';
+import type { Replication, Run, Study } from './records.js';
 
 /** Keeps the replications' seeds apart from the other uses of the study's. */
 const STREAM = 201;
-
-/** One method's result on one sample. Its status is `refused` or `error` if there are no estimates at all. */
-export interface Run extends Estimates {
-  readonly method: Method;
-  /** Why there are no estimates. */
-  readonly message?: string;
-  readonly seconds: number;
-}
-
-/** Also what a study's folder holds, so fields may be added but not changed. */
-export interface Replication {
-  /** From 1. */
-  readonly replication: number;
-  /** Of its data and its starts. */
-  readonly seed: number;
-  readonly trueElasticity: number;
-  readonly firstStageRSquared?: number;
-  /** One for each of the study's methods. */
-  readonly runs: readonly Run[];
-}
 
 function failure(error: unknown, parameters: number): Omit<Run, 'method' | 'seconds'> {
   if (!(error instanceof InputError || error instanceof ComputationError)) throw error;

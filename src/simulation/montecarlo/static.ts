@@ -10,7 +10,8 @@ import { buildProblem } from '../../model/build/problem.js';
 import type { Problem } from '../../model/problem.js';
 import { checkOutsideShares, RANGES, resolveDesign } from '../design.js';
 import { DEFAULT_DESIGN, generateStatic, staticTruth, type StaticDesign, type StaticEconomy } from '../static.js';
-import type { Design, Estimates, Search } from './design.js';
+import type { Design, Search } from './design.js';
+import type { Estimates } from './records.js';
 
 type Dimensions = Omit<StaticDesign, 'seed'>;
 type Settings = { readonly [Name in keyof Dimensions]: number } & { readonly weighting: 'robust' | 'identity' };

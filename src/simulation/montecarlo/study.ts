@@ -5,26 +5,12 @@ import { refuse } from '../../base/faults.js';
 import { callback, checkShape, choice, seed, wholeNumber } from '../../data/schema.js';
 import { isRecord } from '../../data/table.js';
 import { quote, suggest } from '../../data/wording.js';
-import { MAX_STARTS, MAX_THREADS, type Method, METHODS, SOLVERS } from '../../model/spec.js';
+import { MAX_STARTS, MAX_THREADS, METHODS, SOLVERS } from '../../model/spec.js';
 import { chooseSolver } from '../../solvers/choose.js';
-import type { SolverName } from '../../solvers/solution.js';
-import type { DesignSettings } from './design.js';
 import { DESIGNS } from './designs.js';
+import type { DesignSettings, Study } from './records.js';
 
 const MAX_REPLICATIONS = 100_000;
-
-/** All that the results depend on. It is saved with them, so a change here must keep older folders readable. */
-export interface Study {
-  readonly design: string;
-  readonly settings: DesignSettings;
-  readonly replications: number;
-  readonly starts: number;
-  readonly seed: number;
-  readonly methods: readonly Method[];
-  readonly solver: SolverName;
-  /** The parameters by name, in the order of the estimates. */
-  readonly truth: Readonly<Record<string, number>>;
-}
 
 const COMMON = {
   design: choice(Object.keys(DESIGNS)),

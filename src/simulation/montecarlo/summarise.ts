@@ -1,9 +1,8 @@
 import { largestMagnitude } from '../../base/linear-algebra.js';
 import { listNames } from '../../data/wording.js';
 import type { Method } from '../../model/spec.js';
-import type { Replication, Run } from './replicate.js';
+import type { Replication, Run, Study } from './records.js';
 import { accuracy, type Accuracy, intervals, type Intervals, meanOf } from './statistics.js';
-import type { Study } from './study.js';
 
 /** Two estimates are the same if they differ by less than this, relative to the larger of 1 and their size. */
 const SAME_ESTIMATE = 1e-4;
