@@ -5,4 +5,5 @@ const { spec, truth } = simulate({ draws: 200, seed: 1 });
 const fit = await estimate(spec);
 console.log(fit.summary());
 console.log('The truth:', truth);
+console.log('This design says little about the intercept and its sigma, as their standard errors show.');
 process.exitCode = fit.converged ? 0 : 1;
